@@ -1,0 +1,1 @@
+"""The papers' scheduling algorithms: pure functions on arrays, with no environment in sight."""
