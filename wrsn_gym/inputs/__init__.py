@@ -1,0 +1,1 @@
+"""Users' position and weather files, and the weather generator."""
