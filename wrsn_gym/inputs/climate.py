@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, ndtr
+from scipy.special import betaincinv, gammaincinv, ndtr
 
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.errors import InputError
@@ -31,7 +31,7 @@ class _Site:
     wind_memory: float
     wind_swing: float  # amplitude of the daily cycle, as a share of the mean
     windiest_hour: float
-    gustiness: float  # standard deviation of the log of hourly wind about that cycle
+    gustiness: float  # standard deviation of hourly wind about that cycle, as a share of it
 
 
 # Statistics of the National Renewable Energy Laboratory's (NREL) TMY3 years for
@@ -47,7 +47,7 @@ _LONG_ISLAND = _Site(
     wind_memory=0.32,
     wind_swing=0.29,
     windiest_hour=13.0,
-    gustiness=0.42,
+    gustiness=0.40,
 )
 _BOULDER = _Site(
     latitude=40.13,
@@ -60,7 +60,7 @@ _BOULDER = _Site(
     wind_memory=0.23,
     wind_swing=0.23,
     windiest_hour=15.5,
-    gustiness=0.42,
+    gustiness=0.50,
 )
 
 
@@ -82,7 +82,7 @@ class Parabola(NamedTuple):
 
     def hourly_means(self) -> Floats:
         t = np.clip(np.arange(25.0), self.sunrise, self.sunset)
-        return np.diff(self.a1 * (t + self.a2) ** 3 / 3 + self.a3 * t)
+        return np.asarray(np.diff(self.a1 * (t + self.a2) ** 3 / 3 + self.a3 * t))
 
 
 class Climate(NamedTuple):
@@ -131,12 +131,12 @@ def _draw_sunshine(site: _Site, rng: np.random.Generator, month: Ints) -> Floats
 
 
 def _draw_wind(site: _Site, rng: np.random.Generator, month: Ints) -> Floats:
-    """Wind by day and hour: a log-normal daily mean, shared out by the daily cycle and gusts."""
+    """Wind by day and hour: a gamma-distributed daily mean, shared out by the daily cycle and gusts."""
     mean = np.array(site.wind)[month]
-    sigma = np.sqrt(np.log1p((np.array(site.wind_spread)[month] / mean) ** 2))
-    daily = mean * np.exp(sigma * _correlated_normals(rng, len(month), site.wind_memory) - sigma**2 / 2)
+    order = (mean / np.array(site.wind_spread)[month]) ** 2
+    daily = mean / order * gammaincinv(order, ndtr(_correlated_normals(rng, len(month), site.wind_memory)))
     cycle = 1 + site.wind_swing * np.cos((np.arange(24) + 0.5 - site.windiest_hour) * np.pi / 12)
-    gusts = np.exp(site.gustiness * _correlated_normals(rng, 24 * len(month), _GUST_MEMORY))
+    gusts = np.maximum(1 + site.gustiness * _correlated_normals(rng, 24 * len(month), _GUST_MEMORY), 0.01)
     shape = cycle * gusts.reshape(-1, 24)
     return np.asarray(shape * (daily / shape.mean(axis=1))[:, None])
 

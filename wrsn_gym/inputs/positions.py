@@ -11,7 +11,7 @@ from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.numerals import is_number
 from wrsn_gym.inputs.position_json import json_table
 from wrsn_gym.inputs.projection import earth_centred, project
-from wrsn_gym.inputs.table import Row, Table, parse_json, read_sheets, words
+from wrsn_gym.inputs.table import Row, Table, is_json, parse_json, read_source, split_text, words
 
 _AXES = {
     "x": {"x", "east", "easting", "xcoord", "xpos", "posx"},
@@ -45,9 +45,9 @@ class _Header(NamedTuple):
 
 def read_positions(path: str | Path) -> Floats:
     """Read sensor positions as metres, shape (n, 2). Degrees are projected; heights are dropped."""
-    sheets = read_sheets(path)
+    sheets = read_source(path)
     if isinstance(sheets, str):
-        sheets = [json_table(parse_json(sheets, path), path)]
+        sheets = [json_table(parse_json(sheets, path), path) if is_json(sheets, path) else split_text(sheets, path)]
     for table in sheets:
         if header := _find_header(table):
             return _read_named(table, header)
@@ -70,16 +70,15 @@ def _find_header(table: Table) -> _Header | None:
 
 
 def _read_named(table: Table, header: _Header) -> Floats:
-    rows = table.below(header.row)
+    names, rows = table.body(header.row)
+    table.check_fits(names, rows)
     axes = []
     for axis, (column, *others) in header.columns.items():
         if others:
             raise table.error(header.row, f"more than one column holds {axis}")
-        heading = words(header.row.cells[column])
+        heading = words(names.cells[column])
         unit = next((_METRES[word] for word in heading if word in _METRES), 0.0254 if heading[-1] == "in" else 1.0)
         axes.append(unit * table.numbers(rows, column, axis))
-    if table.delimiter == " ":
-        _check_width(table, rows, len(rows[0].cells))  # a blank would shift the later columns
     if "x" in header.columns:
         return _checked_metres(table, rows, np.column_stack(axes))
     return _projected(table, rows, *axes)

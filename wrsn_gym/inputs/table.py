@@ -22,12 +22,14 @@ from wrsn_gym.inputs.numerals import ambiguous_mark, decimal_mark, is_number, to
 from wrsn_gym.inputs.text import MAX_BYTES, decode, read_bytes
 
 _COMMENT = re.compile(r"\s*(#|//|%)+ *")
+_UNIT = re.compile(r"(?i)[(\[]?([kcm]?m|met(re|er)s|ft|feet|deg\w*|°|[km]?(wh?|j)[ /]?c?m\W*[2²])[)\]]?")
 _DELIMITERS = "\t;| ,"  # in order of precedence: a comma may be a decimal mark
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]  # trimmed, without the empty ones at the end
+    width: int  # the number of cells with those
     comment: bool = False
 
     def cell(self, column: int) -> str:
@@ -44,19 +46,25 @@ class Table:
     row_name: str = "line"
 
     def error(self, row: Row, problem: str) -> InputError:
-        return InputError(f"{self.path}, {self.row_name} {row.line}: {problem}")
+        place = f", {self.row_name} {row.line}" if row.line > 0 else ""  # a header made from JSON keys has no line
+        return InputError(f"{self.path}{place}: {problem}")
 
-    def below(self, header: Row) -> list[Row]:
-        """The rows under a header, without comments and repeats of the header."""
+    def body(self, header: Row) -> tuple[Row, list[Row]]:
+        """A header with any row of units joined to it, and the rows below without comments or repeats of it."""
         rows = [row for row in self.rows if row.line > header.line and not row.comment and row.cells != header.cells]
-        if rows and not any(re.search(r"\d", re.sub(r"m\^?-?2|s\^?-1", "", cell)) for cell in rows[0].cells):
-            raise self.error(rows[0], "expected numbers; put units in the header, as in 'x (m)' or 'wind (m/s)'")
+        if rows and _is_units(rows[0]):
+            units = rows.pop(0)
+            header = header._replace(cells=[f"{name} {units.cell(i)}".strip() for i, name in enumerate(header.cells)])
         if not rows:
             raise self.error(header, "there are no rows under the header")
+        return header, rows
+
+    def check_fits(self, header: Row, rows: Sequence[Row]) -> None:
+        """Refuse rows whose values may stand under the wrong names."""
         for row in rows:
-            if len(row.cells) > len(header.cells):
+            too_short = self.delimiter == " " and len(row.cells) < len(header.cells)  # spaces cannot mark a blank
+            if too_short or len(row.cells) > header.width:
                 raise self.error(row, f"{len(row.cells)} values, but the header has {len(header.cells)} columns")
-        return rows
 
     def numbers(self, rows: Sequence[Row], column: int, name: str, missing: Collection[str] = ()) -> Floats:
         """A column as finite numbers, with NaN for the cells spelled as in `missing`."""
@@ -91,17 +99,18 @@ class Table:
         return "."
 
 
-def read_sheets(path: str | Path) -> list[Table] | str:
-    """The tables in a file: one for text, one a sheet for a workbook. JSON is returned as text."""
+def read_source(path: str | Path) -> list[Table] | str:
+    """The sheets of a workbook, or the text of any other file."""
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         return _read_workbook(data, path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or encrypted Excel file; save it as .xlsx or CSV")
-    text = decode(data, path)
-    if Path(path).suffix.lower().endswith("json") or re.match(r"\s*(\{|\[\s*[\[{\]])", text):
-        return text
-    return [_split_text(text, path)]
+    return decode(data, path)
+
+
+def is_json(text: str, path: str | Path) -> bool:
+    return Path(path).suffix.lower().endswith("json") or bool(re.match(r"\s*(\{|\[\s*[\[{\]])", text))
 
 
 def parse_json(text: str, path: str | Path) -> Any:
@@ -123,10 +132,11 @@ def make_row(line: int, values: Sequence[object], comment: bool = False) -> Row:
     cells = ["" if value is None else str(value).strip() for value in values]
     while cells and not cells[-1]:
         cells.pop()
-    return Row(line, cells, comment)
+    return Row(line, cells, len(values), comment)
 
 
-def _split_text(text: str, path: str | Path) -> Table:
+def split_text(text: str, path: str | Path) -> Table:
+    """Cut text into cells at whichever delimiter it uses."""
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], flags=re.IGNORECASE)  # Excel's hint
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _find_delimiter(lines)
@@ -140,6 +150,10 @@ def _split_text(text: str, path: str | Path) -> Table:
         if row.cells and not (declared and number == 1):
             rows.append(row)
     return Table(path, rows, delimiter)
+
+
+def _is_units(row: Row) -> bool:
+    return not any(map(is_number, row.cells)) and any(_UNIT.fullmatch(cell) for cell in row.cells)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
