@@ -33,11 +33,10 @@ def to_hourly(samples: Samples) -> Weather:
     index, seconds, step = _timeline(samples)
     rows = [samples.rows[i] for i in index]
     irradiance = _hourly_means(samples.irradiance[index], seconds, step)
-    known = np.flatnonzero(~np.isnan(irradiance))
-    if len(known) == 0:
+    if np.isnan(irradiance).all():
         raise samples.table.error(rows[0], "every irradiance value is missing")
     hours = seconds[0] // _HOUR + np.arange(len(irradiance))
-    span = slice(known[0], known[-1] + 1)  # downloads often end in days that are not processed yet
+    span = _without_empty_ends(irradiance)
 
     def bridged(values: Floats, name: str) -> Floats:
         start, length = _longest_run(np.isnan(values[span]))
@@ -105,6 +104,13 @@ def _hourly_means(values: Floats, seconds: Ints, step: int) -> Floats:
     known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
         return np.asarray(np.bincount(hour, np.where(known, values, 0)) / np.bincount(hour, known), dtype=np.float64)
+
+
+def _without_empty_ends(values: Floats) -> slice:
+    """Leave out ends too long to fill in: downloads often close with days that are not processed yet."""
+    known = np.flatnonzero(~np.isnan(values))
+    start, stop = int(known[0]), int(known[-1]) + 1
+    return slice(start if start > _MAX_GAP_HOURS else 0, stop if len(values) - stop > _MAX_GAP_HOURS else None)
 
 
 def _longest_run(flags: Bools) -> tuple[int, int]:

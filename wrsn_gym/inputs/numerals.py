@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 
 def _spelling(mark: str, separator: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{separator} '\u2019\xa0\u202f]\d{{3}})+"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{separator} '\u2019]\d{{3}})+"
     return re.compile(rf"[-+\u2212]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
 
 

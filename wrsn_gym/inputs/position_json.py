@@ -71,7 +71,7 @@ def _axes(fields: dict[str, Any], path: str | Path) -> list[str]:
 
 def _geojson_points(node: Any, path: str | Path, where: str = "") -> Iterator[list[object]]:
     fields = _lower_keys(node) if isinstance(node, dict) else {}
-    kind = str(fields.get("type", "missing")).lower()
+    kind = str(fields.get("type", "missing")).strip().lower()
     parts = fields.get("features", fields.get("geometries"))
     coordinates = fields.get("coordinates")
     if kind == "feature":

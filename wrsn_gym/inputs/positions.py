@@ -11,7 +11,8 @@ from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.numerals import is_number
 from wrsn_gym.inputs.position_json import json_table
 from wrsn_gym.inputs.projection import earth_centred, project
-from wrsn_gym.inputs.table import Row, Table, is_json, parse_json, read_source, split_text, words
+from wrsn_gym.inputs.sources import is_json, parse_json, read_source, split_text
+from wrsn_gym.inputs.table import Row, Table, words
 
 _AXES = {
     "x": {"x", "east", "easting", "xcoord", "xpos", "posx"},
@@ -79,7 +80,7 @@ def _read_named(table: Table, header: _Header) -> Floats:
         heading = words(names.cells[column])
         unit = next((_METRES[word] for word in heading if word in _METRES), 0.0254 if heading[-1] == "in" else 1.0)
         axes.append(unit * table.numbers(rows, column, axis))
-    if "x" in header.columns:
+    if "x" in header.columns and not {"deg", "degrees"} & set(heading):
         return _checked_metres(table, rows, np.column_stack(axes))
     return _projected(table, rows, *axes)
 
@@ -108,19 +109,20 @@ def _data_rows(table: Table) -> list[Row]:
         problem = f"no row holds two coordinates; {_NAME_THE_COLUMNS}"
         raise table.error(rows[0], problem) if rows else InputError(f"{table.path}: {problem}")
     width = widths.most_common(1)[0][0]
-    while True:
-        cells = rows[0].cells
-        numbers = sum(map(is_number, cells))
-        if numbers == 0 and len(cells) == width and table.delimiter != " ":
-            raise table.error(rows[0], f"no position among the columns {', '.join(cells)}; {_NAME_THE_COLUMNS}")
-        is_title = (
-            numbers == 0 or len(cells) - numbers >= 2 > numbers or (len(cells) != width and 2 * numbers < len(cells))
-        )
-        if not (is_title or cells == [str(len(rows) - 1)]) or (_is_data(rows[0]) and len(cells) == width):
-            break
-        rows = rows[1:]
+    typical = next(row for row in reversed(rows) if _is_data(row) and len(row.cells) == width)
+    while _is_title(rows[0], typical) or rows[0].cells == [str(len(rows) - 1)]:
+        title = rows.pop(0)
+        if len(title.cells) == width and table.delimiter != " " and not any(map(is_number, title.cells)):
+            raise table.error(title, f"no position among the columns {', '.join(title.cells)}; {_NAME_THE_COLUMNS}")
     _check_width(table, rows, width)
     return rows
+
+
+def _is_title(row: Row, typical: Row) -> bool:
+    """Whether a row is prose, and not a sensor with a bad coordinate."""
+    numbers = sum(map(is_number, row.cells))
+    unlike = len(row.cells) != len(typical.cells) or is_number(typical.cells[0])
+    return numbers == 0 or (unlike and row.cells[0][:1].isalpha() and 2 * numbers < len(row.cells))
 
 
 def _check_width(table: Table, rows: list[Row], width: int) -> None:

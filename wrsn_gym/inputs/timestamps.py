@@ -9,7 +9,7 @@ from itertools import pairwise
 from wrsn_gym.inputs.table import Row, Table, words
 
 _CLOCK = re.compile(
-    r"(?:[\sT,_:]+(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,]\d+)?)?)?"
+    r"(?:[\sT,_:]*(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,]\d+)?)?)?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<h>\d\d?):?(?P<m>\d\d)?)?))?",
     flags=re.IGNORECASE,
 )
@@ -40,14 +40,14 @@ def read_times(table: Table, header: Row, rows: Sequence[Row]) -> list[datetime]
     ]
     if not stamps and not parts and _DATE.match(rows[0].cell(0)):
         stamps = [0]
-    dates = [i for i in stamps if _DATE.match(rows[0].cell(i))]
+    dates = [i for i in stamps if _DATE.match(_cell(rows[0], i))]
     clocks = [i for i in stamps if i not in dates and _CLOCK.fullmatch(" " + rows[0].cell(i))]
     if dates:
         clock = clocks[0] if clocks else parts.get("hour")
-        texts = [row.cell(dates[0]) for row in rows]
+        texts = [_cell(row, dates[0]) for row in rows]
         if clock is not None and all(_DATE.fullmatch(_without_midnight(text)) for text in texts[:2]):
             texts = [_join(row, dates[0], clock, None if clocks else parts.get("minute")) for row in rows]
-        return parse_stamps(table, rows, texts, header.cells[dates[0]])
+        return _parse_stamps(table, rows, texts, header.cells[dates[0]])
     if stamps and not parts.keys() >= {"month", "day", "hour"}:
         raise table.error(rows[0], _not_a_time(rows[0].cell(stamps[0])))
     if parts.keys() & {"day", "day of year", "hour"}:
@@ -55,7 +55,7 @@ def read_times(table: Table, header: Row, rows: Sequence[Row]) -> list[datetime]
     raise table.error(header, "no time column; name one 'time', or give 'year', 'month', 'day' and 'hour'")
 
 
-def parse_stamps(table: Table, rows: Sequence[Row], texts: Sequence[str], heading: str) -> list[datetime]:
+def _parse_stamps(table: Table, rows: Sequence[Row], texts: Sequence[str], heading: str) -> list[datetime]:
     """Parse a column of stamps, deciding once whether the day or the month comes first."""
     readings = [[_parse_stamp(text, day_first) for text in texts] for day_first in (False, True)]
     complete = [times for reading in readings if len(times := [t for t in reading if t is not None]) == len(texts)]
@@ -80,8 +80,18 @@ def _not_a_time(text: str) -> str:
     return f"cannot read the time {text[:40]!r}; write it as YYYY-MM-DD HH:MM"
 
 
+def _cell(row: Row, column: int) -> str:
+    """A cell, with a spreadsheet's count of days or a Unix time written out as a stamp."""
+    text = row.cell(column)
+    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
+        return str(datetime(1899, 12, 30) + timedelta(minutes=round(float(text.replace(",", ".")) * 1440)))
+    if re.fullmatch(r"1\d{9}(\.\d*|\d{3})?", text):
+        return str(datetime.fromtimestamp(int(text[:10]), UTC))
+    return text
+
+
 def _join(row: Row, date: int, clock: int, minute: int | None) -> str:
-    text = f"{_without_midnight(row.cell(date))} {row.cell(clock) or '?'}"
+    text = f"{_without_midnight(_cell(row, date))} {row.cell(clock) or '?'}"
     return text if minute is None else f"{text}:{row.cell(minute):0>2}"
 
 
@@ -92,8 +102,6 @@ def _without_midnight(date: str) -> str:
 
 def _parse_stamp(text: str, day_first: bool) -> datetime | None:
     try:
-        if re.fullmatch(r"1\d{9}(\.\d*)?|1\d{12}", text):  # Unix seconds or milliseconds
-            return datetime.fromtimestamp(int(text[:10]), UTC)
         date = _DATE.match(text)
         clock = _CLOCK.fullmatch(text, date.end()) if date else None
         if date is None or clock is None:

@@ -10,7 +10,7 @@ from wrsn_gym.inputs.table import Row, Table, words
 
 # Both match a heading's words run together; whatever follows the name is its unit.
 _IRRADIANCE = re.compile(
-    r"ghi|allskysfcswdwn|gh(?=$|wm)|(?:global|solar|shortwave)(?:horizontal|solar)?(?:irradiance|irradiation|radiation|rad)"
+    r"ghi(?!ll)|allskysfcswdwn|gh(?=$|wm)|(?:global|solar|shortwave)(?:horizontal|solar)?(?:irradiance|irradiation|radiation|rad)"
     r"|irradiance|irradiation|radiation|insolation|solar(?=$|k?wm)"
 )
 _WIND = re.compile(r"(?:windspeed|windspd|windvelocity|wspd|wind|ws)(?:at)?(?P<height>\d+m(?!s$|ph$|ps$))?")
@@ -48,8 +48,8 @@ def wind_column(header: Row) -> int | None:
 
 def read_irradiance(table: Table, header: Row, rows: Sequence[Row], column: int, step: float) -> Floats:
     """W/m2, with NaN where missing. An energy is taken to be summed over `step` seconds."""
-    unit = _unit(_matches(header, _IRRADIANCE)[column]) or "wm2"
-    match = _IRRADIANCE_UNIT.fullmatch(unit)
+    unit = _unit(_matches(header, _IRRADIANCE)[column]).replace("mjhr", "mjm2hr")  # NASA POWER leaves out the area
+    match = _IRRADIANCE_UNIT.fullmatch(unit or "wm2")
     if match is None:
         raise table.error(header, f"unknown unit in {header.cells[column]!r}; use W/m2, Wh/m2, kWh/m2, J/cm2 or MJ/m2")
     joules = match["kind"] == "j"
@@ -57,7 +57,10 @@ def read_irradiance(table: Table, header: Row, rows: Sequence[Row], column: int,
     if joules or match["kind"].startswith("wh"):
         period = step if not match["period"] else 86400 if match["period"].startswith("d") else 3600
         scale *= (1 if joules else 3600) / period
-    return checked_irradiance(table, rows, table.numbers(rows, column, "irradiance", _MISSING_WORDS), scale)
+    values = checked_irradiance(table, rows, table.numbers(rows, column, "irradiance", _MISSING_WORDS), scale)
+    if not unit and len(rows) * step >= 86400 and 0 < np.nan_to_num(values).max() < 2:
+        raise table.error(header, "irradiance never reaches 2 W/m2; give its unit, as in 'irradiance (kW/m2)'")
+    return values
 
 
 def read_wind(table: Table, header: Row, rows: Sequence[Row], column: int) -> Floats:
@@ -84,7 +87,9 @@ def checked_wind(table: Table, rows: Sequence[Row], values: Floats, scale: float
 
 
 def _matches(header: Row, name: re.Pattern[str]) -> dict[int, re.Match[str]]:
-    joined = [_NOISE.sub("", "".join(words(cell.replace("Â", "")))) for cell in header.cells]
+    # A code page other than the one guessed garbles the superscript of "W/m2".
+    cells = [re.sub(r"/m(\?|[^\x00-\x7f])[^)\]]*", "/m2", cell) for cell in header.cells]
+    joined = [_NOISE.sub("", "".join(words(cell))) for cell in cells]
     matches = {i: name.match(text) for i, text in enumerate(joined) if not _OTHER_QUANTITY.search(text)}
     return {i: match for i, match in matches.items() if match}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.hourly import to_hourly
-from wrsn_gym.inputs.table import is_json, parse_json, read_source, split_text
+from wrsn_gym.inputs.sources import is_json, parse_json, read_source, split_text
 from wrsn_gym.inputs.weather import Weather
 from wrsn_gym.inputs.weather_formats import read_as_published
 from wrsn_gym.inputs.weather_json import json_table

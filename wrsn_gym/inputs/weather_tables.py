@@ -34,7 +34,7 @@ def is_epw(table: Table) -> bool:
 
 
 def is_tmy3(header: Row) -> bool:
-    return words(" ".join(header.cells[:3]))[:8] == ["date", "mm", "dd", "yyyy", "time", "hh", "mm", "etr"]
+    return {"date mm dd yyyy", "time hh mm", "etr w m 2"} <= {" ".join(words(cell)) for cell in header.cells}
 
 
 def no_irradiance(table: Table) -> InputError:
@@ -136,27 +136,34 @@ def _stamped_at_end(header: Row, rows: Sequence[Row], irradiance: int) -> bool:
 def _local_clock(times: list[datetime], header: Row, notes: Sequence[Row]) -> tuple[list[datetime], int | None]:
     """Times on one clock without daylight saving, and the hours from that clock to local time."""
     settings = _settings(notes)
-    prose = " ".join(cell for row in notes for cell in row.cells)
-    in_utc = any({"utc", "gmt"} & set(words(cell)) and not re.search(r"[-+]\s*\d", cell) for cell in header.cells)
-    in_utc |= bool(re.search(r"(?i)\bin UTC\b", prose))
     if times[0].tzinfo is not None:
         standard = min(time.utcoffset() or timedelta() for time in times)
         times = [time.replace(tzinfo=None) - (time.utcoffset() or timedelta()) + standard for time in times]
-        in_utc = not standard
-    elif re.fullmatch(r"-?\d{1,5}", offset := settings.get("utc_offset_seconds", "")):
-        if int(offset) != 0:
-            return times, -_daylight_saving(settings.get("timezone", ""), int(offset), times[0].year)
-        in_utc = True
-    elif "local time zone" in settings:  # NSRDB
-        zones = [to_float(settings.get(name, "").replace(",", "."), ".") for name in ("local time zone", "time zone")]
-        return times, round(zones[0] - zones[1]) if abs(zones[0] - zones[1]) < 24 else None
-    if not in_utc:
-        return times, 0
-    longitude = re.search(
-        r"(?i)longitude[^-\d]{0,25}(-?\d{1,3}(?:[.,]\d+)?)",
-        f"longitude {settings['longitude']}" if "longitude" in settings else prose,
-    )
-    return times, zone_of(float(longitude[1].replace(",", "."))) if longitude else None
+        return times, 0 if standard else _zone_in(notes)
+    if re.fullmatch(r"-?\d{1,5}", offset := settings.get("utc_offset_seconds", "")):  # Open-Meteo
+        if int(offset) == 0:
+            return times, _zone_in(notes)
+        return times, -_daylight_saving(settings.get("timezone", ""), int(offset), times[0].year)
+    if "local time zone" in settings:  # NSRDB
+        local, used = (_number(settings.get(name, "")) for name in ("local time zone", "time zone"))
+        return times, round(local - used) if abs(local - used) < 24 else None
+    in_utc = any(re.search(r"(?i)(utc|gmt)(?!\s*[-+]\s*0*[1-9])", cell) for cell in header.cells)
+    return times, _zone_in(notes) if in_utc or re.search(r"(?i)\bin UTC\b", _prose(notes)) else 0
+
+
+def _zone_in(notes: Sequence[Row]) -> int | None:
+    """The solar time zone of the longitude that the notes give, if they give one."""
+    written = re.search(r"(?i)longitude[^-\d]{0,25}(-?\d+(?:[.,]\d+)?)", _prose(notes))
+    longitude = _number(_settings(notes).get("longitude", written[1] if written else ""))
+    return zone_of(longitude) if abs(longitude) <= 360 else None
+
+
+def _prose(notes: Sequence[Row]) -> str:
+    return " ".join(cell for row in notes for cell in row.cells)
+
+
+def _number(cell: str) -> float:
+    return to_float(cell.replace(",", "."), ".")
 
 
 def _settings(notes: Sequence[Row]) -> dict[str, str]:
