@@ -1,0 +1,20 @@
+"""Gymnasium environments for wireless rechargeable sensor networks. Importing this registers their ids."""
+
+from wrsn_gym.envs.columns import CandidateColumn, ChargerColumn, NetworkColumn, SiteColumn
+from wrsn_gym.envs.policy import Policy, ShortlistPolicy
+from wrsn_gym.envs.registry import register_envs
+from wrsn_gym.errors import InputError
+from wrsn_gym.scenario.scenario import Scenario
+
+__all__ = [
+    "CandidateColumn",
+    "ChargerColumn",
+    "InputError",
+    "NetworkColumn",
+    "Policy",
+    "Scenario",
+    "ShortlistPolicy",
+    "SiteColumn",
+]
+
+register_envs()

@@ -1,0 +1,1 @@
+"""Thin adapters from the algorithms to env actions."""

@@ -1,0 +1,57 @@
+"""The fleet paper's tours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wrsn_baselines.algorithms.adaptive import adaptive_tour
+from wrsn_baselines.policies.planner import Planner, Stop
+from wrsn_baselines.policies.settings import setting
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.units import HOUR
+
+MOST_REQUESTS = 300  # in one tour's tables, which grow with its square; the nearest are kept
+
+
+@dataclass(kw_only=True, eq=False)
+class AdaptiveCMST(Planner):
+    """k-means regions, capacitated spanning trees and insertion by deadline (fleet paper)."""
+
+    replan_hours: float = setting(12.0, 4.0, 6.0, 12.0, 24.0, 48.0, least=0.01)
+    reinsertions: int = setting(0, 0, 2, most=100)
+
+    def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        tour = adaptive_order(now, requests, stay_to_fill(now), self.reinsertions)
+        return [Stop(site) for site in begun_within(tour, stay_to_fill(now), self.replan_hours * HOUR).tolist()]
+
+
+def stay_to_fill(now: Situation) -> Floats:
+    """Seconds at each node."""
+    return now.scenario.charger.docking_time + now.demand / now.scenario.charger.power
+
+
+def nearest_requests(now: Situation, requests: Ints) -> Ints:
+    return requests if len(requests) <= MOST_REQUESTS else requests[np.argsort(now.distance(requests))[:MOST_REQUESTS]]
+
+
+def adaptive_order(now: Situation, requests: Ints, stay: Floats, reinsertions: int) -> Ints:
+    charger, requests = now.scenario.charger, nearest_requests(now, requests)
+    order = adaptive_tour(
+        now.position[requests],
+        now.here,
+        now.demand[requests],
+        now.lifetime[requests],
+        stay[requests],
+        speed=charger.speed,
+        capacity=now.charger_energy,
+        move_cost=charger.move_energy,
+        field_side=max(now.scenario.field[2:]),
+        repeats=reinsertions,
+    )
+    return requests[order]
+
+
+def begun_within(tour: Ints, stay: Floats, seconds: float) -> Ints:
+    """The front of a tour: the stops whose charge begins within `seconds`."""
+    return tour[np.cumsum(stay[tour]) - stay[tour] < seconds]

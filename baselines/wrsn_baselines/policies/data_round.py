@@ -1,0 +1,62 @@
+"""When heads are emptied, and the data round shared by the policies whose papers gather no data."""
+
+from collections import deque
+
+import numpy as np
+
+from wrsn_baselines.algorithms.tours import shortest_order
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Ints
+
+NEARLY_FULL = 0.7  # of a buffer
+
+
+class DataClock:
+    """Says when the heads are due: once a period, and sooner if a buffer would overflow."""
+
+    def __init__(self, period: float) -> None:
+        self._period, self._last = period, 0.0
+        self._loaded_at: dict[int, float] = {}
+
+    def take_due_heads(self, now: Situation, lead: float = 0.0) -> Ints:
+        """The nodes to empty on a round that ends `lead` seconds from now; none unless a round is due."""
+        if now.time <= self._last:
+            return np.empty(0, np.int64)
+        buffer = now.network.buffer
+        fullest = buffer.max() * (1 + lead / max(now.time - self._last, lead, 1.0))
+        if now.time + lead < self._last + self._period and fullest < NEARLY_FULL * now.scenario.head.buffer_packets:
+            return np.empty(0, np.int64)
+        heads = np.flatnonzero((buffer > 0) & now.legal[: len(buffer)])
+        if len(heads):
+            self._last = now.time + lead
+        return heads
+
+    def cargo_is_stale(self, now: Situation) -> bool:
+        """Charging a wireless head picks up its data, which must not ride along for ever."""
+        if now.network.charger_cargo[now.charger] == 0:
+            self._loaded_at.pop(now.charger, None)
+            return False
+        return now.time - self._loaded_at.setdefault(now.charger, now.time) >= self._period / 2
+
+
+class DataRound:
+    """The first charger to be free when the heads are due takes a short path past their radio disks to a station."""
+
+    def __init__(self, clock: DataClock) -> None:
+        self._clock = clock
+        self._rounds: dict[int, deque[int]] = {}
+
+    def next_action(self, now: Situation) -> Ints | None:
+        if now.charger not in self._rounds:
+            heads = self._clock.take_due_heads(now)
+            if len(heads) == 0:
+                return None
+            station = now.network.station_position[now.nearest_station(now.here)]
+            self._rounds[now.charger] = deque(heads[shortest_order(now.position[heads], now.here, station)].tolist())
+        remaining = self._rounds[now.charger]
+        while remaining:
+            head = remaining.popleft()
+            if now.legal[head]:
+                return now.collect(head, now.here)
+        del self._rounds[now.charger]
+        return now.dock()

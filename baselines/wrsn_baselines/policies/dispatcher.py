@@ -1,0 +1,49 @@
+"""What every baseline does besides choosing whom to charge: gather data, refill, and wait when nobody asks."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import gymnasium as gym
+
+from wrsn_baselines.policies.data_round import DataClock, DataRound
+from wrsn_baselines.policies.settings import Settings, setting
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Ints
+from wrsn_gym.envs.policy import engine_env
+from wrsn_gym.errors import InputError
+from wrsn_gym.units import HOUR
+
+
+@dataclass(kw_only=True, eq=False)
+class Dispatcher(Settings, ABC):
+    """A sensor asks for energy below `threshold` of its capacity. Heads are emptied every `data_period_hours`."""
+
+    threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, most=1)
+    data_period_hours: float = setting(8.0, 4.0, 6.0, 8.0, 10.0, 12.0, 16.0, least=0.01)
+
+    uses_data_round: ClassVar[bool] = True
+
+    def reset(self, env: Any) -> None:
+        self._env = engine_env(env)
+        if not isinstance(self._env.action_space, gym.spaces.MultiDiscrete):
+            raise InputError('the baselines choose among all sites: make the env with view="full"')
+        network, scenario = self._env.network, self._env.scenario
+        self._position, self._capacity = network.position, network.capacity
+        self._reserve = scenario.sensor.capacity + 2 * math.hypot(*scenario.field[2:]) * scenario.charger.move_energy
+        self._clock = DataClock(self.data_period_hours * HOUR)
+        self._data_round = DataRound(self._clock)
+
+    def act(self, observation: Any) -> Ints:
+        now = Situation(self._env.network, self._env.action_masks(), self._position, self._capacity)
+        action = self._data_round.next_action(now) if self.uses_data_round else None
+        if action is None and (self._clock.cargo_is_stale(now) or now.charger_energy < self._reserve):
+            action = now.dock()
+        if action is None:
+            action = self.serve(now)
+        return now.wait() if action is None else action
+
+    @abstractmethod
+    def serve(self, now: Situation) -> Ints | None:
+        """The deciding charger's next job, or None if there is none."""

@@ -1,0 +1,108 @@
+"""The hybrid paper's joint tours, which charge sensors and empty heads on one trip to a station."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from wrsn_baselines.algorithms.joint_order import add_data_stops
+from wrsn_baselines.algorithms.recharge_time import assigned_times, optimal_times
+from wrsn_baselines.algorithms.tours import arrival_times, shortest_order
+from wrsn_baselines.algorithms.tspn import touch_points
+from wrsn_baselines.policies.adaptive import adaptive_order, begun_within, nearest_requests, stay_to_fill
+from wrsn_baselines.policies.planner import Planner, Stop
+from wrsn_baselines.policies.settings import setting
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.sim.orders import FULL
+from wrsn_gym.units import HOUR
+
+
+@dataclass(kw_only=True, eq=False)
+class JointTour(Planner):
+    """A tour lasts about `tour_hours` (T_d). Heads that are due join it where they cost least, within its last
+    `data_stretch`: data collected early rides along while more piles up behind it.
+    """
+
+    tour_hours: float = setting(8.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, least=0.01)
+    data_stretch: float = setting(1.0, 0.0, 0.25, 0.5, 1.0, most=1)
+
+    uses_data_round: ClassVar[bool] = False
+    cuts_corners: ClassVar[bool] = False
+
+    def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        stay = self.planned_stay(now)
+        tour = begun_within(self.order(now, requests, stay), stay, self.tour_hours * HOUR)
+        heads = self._clock.take_due_heads(now, lead=float(stay[tour].sum()))
+        sites, charges = tour, np.ones(len(tour), bool)
+        station = now.nearest_station(now.position[tour[-1]] if len(tour) else now.here)
+        end = now.network.station_position[station]
+        points = now.position[tour]
+        if len(heads):
+            first = round((1 - self.data_stretch) * len(tour))
+            order = add_data_stops(points, now.position[heads], now.here, end, first)
+            sites, charges = np.concatenate([tour, heads])[order], order < len(tour)
+            points = now.position[sites]
+            if self.cuts_corners:
+                points = touch_points(points, now.scenario.radio_range * ~charges, now.here, end, sweeps=3)
+        levels = np.zeros(len(sites), np.int64)
+        arrival = arrival_times(points, now.here, now.scenario.charger.docking_time, now.scenario.charger.speed)
+        levels[charges] = self.levels(now, tour, arrival[charges])
+        stops = [
+            Stop(site, level, point if self.cuts_corners else None)
+            for site, level, point in zip(sites.tolist(), levels.tolist(), points, strict=True)
+        ]
+        return [*stops, Stop(now.network.station_sites[station], 0)] if len(heads) else stops
+
+    def planned_stay(self, now: Situation) -> Floats:
+        return stay_to_fill(now)
+
+    def order(self, now: Situation, requests: Ints, stay: Floats) -> Ints:
+        requests = nearest_requests(now, requests)
+        return requests[shortest_order(now.position[requests], now.here)]
+
+    def levels(self, now: Situation, tour: Ints, fixed_time: Floats) -> Ints:
+        return np.full(len(tour), FULL)
+
+
+@dataclass(kw_only=True, eq=False)
+class TSPN(JointTour):
+    """Joint tours that only touch the heads' radio disks (hybrid paper)."""
+
+    cuts_corners: ClassVar[bool] = True
+
+
+@dataclass(kw_only=True, eq=False)
+class PartialRecharge(JointTour):
+    """Joint tours whose charging times solve a linear program (hybrid paper)."""
+
+    planned_level: int = setting(10, 6, 8, 10, 13, 16, FULL, least=1, most=FULL)  # sets how many join a tour
+    least_level: int = setting(1, 1, 3, 6, 10, 13, least=1, most=FULL)
+    fast: bool = setting(False)  # the paper's time assignment in place of the LP
+
+    def planned_stay(self, now: Situation) -> Floats:
+        charger = now.scenario.charger
+        return charger.docking_time + np.minimum(now.demand, now.capacity * self.planned_level / FULL) / charger.power
+
+    def levels(self, now: Situation, tour: Ints, fixed_time: Floats) -> Ints:
+        power, docking_time = now.scenario.charger.power, now.scenario.charger.docking_time
+        per_level = now.capacity[tour] / FULL / power
+        full_time = now.demand[tour] / power
+        bound = max(self.tour_hours * HOUR, float(self.planned_stay(now)[tour].sum()))
+        assign = assigned_times if self.fast else optimal_times
+        times = assign(fixed_time + docking_time, now.lifetime[tour], full_time, self.least_level * per_level, bound)
+        # Rounding the running total down keeps every deadline that the times meet.
+        levels = np.diff(np.floor(np.cumsum(times / per_level) + 1e-9), prepend=0).astype(np.int64)
+        return np.where(times >= full_time * (1 - 1e-9), FULL, np.clip(levels, 1, FULL))
+
+
+@dataclass(kw_only=True, eq=False)
+class Hybrid(PartialRecharge):
+    """The hybrid paper's whole framework: adaptive tours, radio disks and partial recharge."""
+
+    reinsertions: int = setting(0, 0, 2, most=100)
+
+    cuts_corners: ClassVar[bool] = True
+
+    def order(self, now: Situation, requests: Ints, stay: Floats) -> Ints:
+        return adaptive_order(now, requests, stay, self.reinsertions)

@@ -1,0 +1,72 @@
+"""Policies that pick one request at each decision, without a plan."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wrsn_baselines.algorithms.greedy import most_profitable
+from wrsn_baselines.policies.dispatcher import Dispatcher
+from wrsn_baselines.policies.settings import setting
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Ints
+from wrsn_gym.sim.orders import FULL
+from wrsn_gym.units import HOUR
+
+
+@dataclass(kw_only=True, eq=False)
+class Greedy(Dispatcher):
+    """Fill the sensor whose demand most exceeds the energy of driving there (fleet paper)."""
+
+    def serve(self, now: Situation) -> Ints | None:
+        requests = now.requests(self.threshold)
+        best = most_profitable(now.demand[requests], now.distance(requests), now.scenario.charger.move_energy)
+        return now.charge(requests[best]) if best >= 0 else None
+
+
+@dataclass(kw_only=True, eq=False)
+class ByRule(Dispatcher):
+    """Gives `level` twentieths of a battery to the request that a rule picks."""
+
+    level: int = setting(FULL, 6, 8, 10, 13, 16, FULL, least=1, most=FULL)
+
+    def serve(self, now: Situation) -> Ints | None:
+        requests = now.requests(self.threshold)
+        return now.charge(requests[self.pick(now, requests)], self.level) if len(requests) else None
+
+    @abstractmethod
+    def pick(self, now: Situation, requests: Ints) -> int:
+        """A place in `requests`, which is not empty."""
+
+
+@dataclass(kw_only=True, eq=False)
+class EarliestDeadline(ByRule):
+    """Serve the sensor that will die first; of the dead, the nearest."""
+
+    # The deadline of a dead sensor has passed. It is put this far off, so that the living can still be saved.
+    dead_deadline_hours: float = setting(0.0, 0.0, 0.25, 0.5, 1.0, 3.0, 12.0)
+
+    def pick(self, now: Situation, requests: Ints) -> int:
+        deadline = np.where(now.network.alive[requests], now.lifetime[requests], self.dead_deadline_hours * HOUR)
+        return int(np.argmin(deadline + now.distance(requests) / now.scenario.charger.speed))
+
+
+@dataclass(kw_only=True, eq=False)
+class NearestJob(ByRule):
+    """Serve the nearest request, choosing anew after every charge."""
+
+    def pick(self, now: Situation, requests: Ints) -> int:
+        return int(np.argmin(now.distance(requests)))
+
+
+@dataclass(kw_only=True, eq=False)
+class RandomRequest(ByRule):
+    """Serve a request drawn at random."""
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        self._rng = np.random.default_rng(abs(self._env.np_random_seed))
+
+    def pick(self, now: Situation, requests: Ints) -> int:
+        return int(self._rng.integers(len(requests)))

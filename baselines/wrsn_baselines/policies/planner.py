@@ -1,0 +1,71 @@
+"""Policies in which each charger follows a plan of its own, made from the requests of its region."""
+
+from abc import abstractmethod
+from collections import deque
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from wrsn_baselines.algorithms.regions import partition
+from wrsn_baselines.policies.dispatcher import Dispatcher
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.sim.orders import FULL
+
+
+class Stop(NamedTuple):
+    site: int
+    level: int = FULL  # 0 only collects
+    towards: Floats | None = None  # the side of the radio disk from which to collect
+
+
+@dataclass(kw_only=True, eq=False)
+class Planner(Dispatcher):
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        self._plans: list[deque[Stop]] = [deque() for _ in range(self._env.scenario.chargers)]
+
+    def serve(self, now: Situation) -> Ints | None:
+        action = self._follow_plan(now)
+        if action is None:
+            requests = now.requests(self.threshold)
+            self._plans[now.charger].extend(self.plan(now, self._own_region(now, requests)))
+            action = self._follow_plan(now)
+            if action is None and len(requests):  # the algorithm found nothing that fits, which is no reason to idle
+                action = now.charge(requests[now.distance(requests).argmin()])
+        return action
+
+    @abstractmethod
+    def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        """The deciding charger's next stops. `requests` may be empty."""
+
+    def _follow_plan(self, now: Situation) -> Ints | None:
+        plan = self._plans[now.charger]
+        while plan:
+            site, level, towards = plan.popleft()
+            if site in now.network.station_sites:
+                if now.legal[site]:
+                    return np.array([site, 0, 0])
+            elif level == 0 and now.legal[site]:
+                return now.collect(site, towards)
+            elif level > 0 and now.chargeable[site]:
+                return now.charge(site, level)
+        return None
+
+    def _own_region(self, now: Situation, requests: Ints) -> Ints:
+        """The requests are split by k-means, and the regions matched to the chargers by distance.
+
+        A charger leaves alone what is in another's plan, unless nothing else is left for it.
+        """
+        if len(requests) == 0:
+            return requests
+        planned = np.zeros(len(now.legal), bool)
+        planned[[stop.site for plan in self._plans for stop in plan if stop.level > 0]] = True
+        free = ~planned[requests]
+        labels, centroids = partition(now.position[requests], now.lifetime[requests], len(self._plans))
+        chargers, regions = linear_sum_assignment(cdist(now.network.charger_position, centroids))
+        own = free & (labels == dict(zip(chargers.tolist(), regions.tolist(), strict=True)).get(now.charger, -1))
+        return requests[own if own.any() else free] if free.any() else requests

@@ -1,0 +1,31 @@
+"""A policy's free parameters, and the values that tuning tries for each."""
+
+import dataclasses
+import math
+from typing import Any, TypeVar
+
+from wrsn_gym.errors import InputError
+
+Value = TypeVar("Value", float, int, bool)
+
+
+def setting(default: Value, *grid: Value, least: float = 0, most: float = math.inf) -> Value:
+    """A dataclass field that lies from `least` to `most`; tuning tries each value of `grid`."""
+    return dataclasses.field(default=default, metadata={"grid": grid, "least": least, "most": most})
+
+
+@dataclasses.dataclass(kw_only=True, eq=False)
+class Settings:
+    """A dataclass whose fields check themselves."""
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value, least, most = getattr(self, field.name), field.metadata["least"], field.metadata["most"]
+            kind = type(field.default)
+            if not isinstance(value, (int, float) if kind is float else kind) or not least <= value <= most:
+                allowed = "True or False" if kind is bool else f"of type {kind.__name__}, from {least:g} to {most:g}"
+                raise InputError(f"{field.name} must be {allowed}, got {value!r}")
+
+    @classmethod
+    def grids(cls) -> dict[str, tuple[Any, ...]]:
+        return {field.name: field.metadata["grid"] for field in dataclasses.fields(cls) if field.metadata["grid"]}

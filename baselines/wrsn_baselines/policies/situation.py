@@ -1,0 +1,80 @@
+"""One decision's facts, each read from the network at most once, and the actions that answer them."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from wrsn_gym.arrays import Bools, Floats, Ints
+from wrsn_gym.sim.network import Network
+from wrsn_gym.sim.orders import BEARINGS, FULL
+from wrsn_gym.units import DAY
+
+DYING_WITHIN = DAY  # a sensor this close to death asks for energy whatever its charge
+
+
+class Situation:
+    def __init__(self, network: Network, legal: Bools, position: Floats, capacity: Floats) -> None:
+        self.network, self.scenario, self.legal = network, network.scenario, legal
+        self.position, self.capacity = position, capacity
+        self.charger, self.time = network.charger, network.time
+
+    @cached_property
+    def here(self) -> Floats:
+        return self.network.charger_position[self.charger]  # type: ignore[no-any-return]
+
+    @cached_property
+    def charger_energy(self) -> float:
+        return float(self.network.charger_energy[self.charger])
+
+    @cached_property
+    def energy(self) -> Floats:
+        return self.network.energy
+
+    @cached_property
+    def demand(self) -> Floats:
+        return self.capacity - self.energy
+
+    @cached_property
+    def lifetime(self) -> Floats:
+        return self.network.lifetime
+
+    @cached_property
+    def chargeable(self) -> Bools:
+        has_room = self.demand >= self.capacity / FULL
+        return self.legal[: len(has_room)] & has_room & self.network.rechargeable
+
+    def requests(self, threshold: float | Floats) -> Ints:
+        """The nodes that can be charged now and are below `threshold` of their capacity, or dying."""
+        asking = (self.energy <= threshold * self.capacity) | (self.lifetime < DYING_WITHIN)
+        return np.flatnonzero(asking & self.chargeable)
+
+    def distance(self, nodes: Ints) -> Floats:
+        offset = self.position[nodes] - self.here
+        return np.hypot(offset[:, 0], offset[:, 1])
+
+    def nearest_station(self, point: Floats) -> int:
+        """Its index among the stations."""
+        return int(np.hypot(*(self.network.station_position - point).T).argmin())
+
+    def charge(self, node: int, level: int = FULL) -> Ints:
+        return np.array([node, level, 0])
+
+    def collect(self, node: int, towards: Floats | None) -> Ints:
+        """From the point of its radio disk that faces `towards`, or from the node itself."""
+        if towards is None:
+            return np.array([node, 0, 0])
+        dx, dy = towards - self.position[node]
+        return np.array([node, 0, 1 + round(math.atan2(dy, dx) / (2 * math.pi) * BEARINGS) % BEARINGS])
+
+    def dock(self) -> Ints | None:
+        """At the nearest station where the charger has business."""
+        first = self.network.station_sites.start
+        open_stations = np.flatnonzero(self.legal[first : self.network.wait_site])
+        if len(open_stations) == 0:
+            return None
+        distance = np.hypot(*(self.network.station_position[open_stations] - self.here).T)
+        return np.array([first + open_stations[distance.argmin()], 0, 0])
+
+    def wait(self) -> Ints:
+        return np.array([self.network.wait_site, 1, 0])

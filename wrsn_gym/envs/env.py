@@ -1,0 +1,95 @@
+"""The Gymnasium environment."""
+
+import os
+from typing import Any
+
+import gymnasium as gym
+from gymnasium.error import ResetNeeded
+
+from wrsn_gym.arrays import Bools
+from wrsn_gym.envs.full_view import FullView
+from wrsn_gym.envs.shortlist import ShortlistView
+from wrsn_gym.errors import InputError, unknown
+from wrsn_gym.scenario.files import resolve
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.network import Network
+from wrsn_gym.sim.simulation import Simulation
+
+VIEWS: dict[str, type[FullView | ShortlistView]] = {"full": FullView, "shortlist": ShortlistView}
+FIRST_UNSEEDED = 2**32  # episodes that nobody seeded are never the test seeds
+
+
+class WRSNEnv(gym.Env[Any, Any]):
+    """Mobile chargers keep a sensor network alive and collect its data. A step is one decision by one charger.
+
+    Keywords: `scenario` (a `Scenario` or a TOML file), `view`, `render_mode`, and any key of `Scenario`.
+
+    `view="full"`. The observation is a dict of float32 arrays in [0, 1]: `sites` (sites by `SiteColumn`), `chargers`
+    (chargers by `ChargerColumn`), `network` (`NetworkColumn`) and `mask` (1 for each legal site). The sites are the
+    sensors, the head slots, the stations and wait. The action is `[site, level, approach]`: `level` is the energy to
+    give in twentieths of the node's capacity, or a wait of 5 * (level + 1) minutes; `approach` is 0 for the node
+    itself, or 1 to 32 for a point on its radio disk, anticlockwise from east, when there is nothing to charge.
+
+    `view="shortlist"`. The observation is 40 candidates by `CandidateColumn`, flattened, then `NetworkColumn`; the
+    action is one of 96.
+
+    The reward is the step's share of the score, in points out of 100: service, less travel and latency. `info` holds
+    those three parts, `elapsed` (seconds), `charger` (who decides next) and `masked` (the action was illegal, and
+    became a 5 minute wait); on the last step also `metrics`, `ledger` (joules) and `packets`.
+    """
+
+    metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012 - Gymnasium declares it per instance
+
+    def __init__(
+        self,
+        preset: str = "hybrid",
+        scenario: Scenario | str | os.PathLike[str] | None = None,
+        view: str = "full",
+        render_mode: str | None = None,
+        **changes: Any,
+    ) -> None:
+        for keyword in changes:
+            if keyword not in Scenario.model_fields:
+                raise unknown("keyword", keyword, ["scenario", "view", "render_mode", *Scenario.model_fields])
+        if not isinstance(view, str) or view not in VIEWS:
+            raise unknown("view", view, VIEWS)
+        if render_mode is not None and render_mode not in self.metadata["render_modes"]:
+            raise InputError(
+                f"render_mode must be one of {[None, *self.metadata['render_modes']]}, got {render_mode!r}"
+            )
+        self.render_mode = render_mode
+        self.scenario = resolve(preset, scenario, **changes)
+        self._simulation = Simulation(self.scenario)
+        self._view = VIEWS[view](self._simulation)
+        self._running = False
+        self.network = Network(self._simulation)
+        self.observation_space, self.action_space = self._view.observation_space, self._view.action_space
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        super().reset(seed=seed)
+        self._simulation.reset(int(self.np_random.integers(FIRST_UNSEEDED, 2**63)) if seed is None else seed)
+        self._running = True
+        return self._view.observe(), {"elapsed": 0.0, "charger": 0}
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        if not self._running:
+            raise ResetNeeded("no episode is running: call reset() first")
+        observation, (service, travel, latency, elapsed, charger, masked, terminated, truncated) = self._view.step(
+            action
+        )
+        info: dict[str, Any] = {
+            "elapsed": elapsed,
+            "charger": charger,
+            "masked": masked,
+            "reward_service": service,
+            "reward_travel": travel,
+            "reward_latency": latency,
+        }
+        if terminated or truncated:
+            self._running = False
+            info |= self._simulation.books()
+        return observation, service + travel + latency, terminated, truncated, info
+
+    def action_masks(self) -> Bools:
+        """Which actions are legal, flat as sb3-contrib wants it: in the full view sites, then levels, then approaches."""
+        return self._view.mask()

@@ -1,0 +1,45 @@
+"""What a policy is, and how one made for the shortlist plays in the full view."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import gymnasium as gym
+
+from wrsn_gym.arrays import Bools, Floats32, Ints
+from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.shortlist import ShortlistView
+from wrsn_gym.errors import InputError
+
+
+class Policy(Protocol):
+    """Anything with these two methods can be evaluated."""
+
+    def reset(self, env: Any) -> None:
+        """Called after each `env.reset`. The env may be wrapped."""
+
+    def act(self, observation: Any) -> Any:
+        """The action of the charger that decides next."""
+
+
+def engine_env(env: Any) -> WRSNEnv:
+    """The `WRSNEnv` under any wrappers, or behind a PettingZoo env."""
+    inner = getattr(env.unwrapped, "single_agent_env", env.unwrapped)
+    if not isinstance(inner, WRSNEnv):
+        raise InputError(f"this policy dispatches mobile chargers site by site, which {inner} does not offer")
+    return inner
+
+
+class ShortlistPolicy:
+    """Lets `choose(observation, mask) -> index`, made for `view="shortlist"`, play in either view."""
+
+    def __init__(self, choose: Callable[[Floats32, Bools], Any]) -> None:
+        self._choose = choose
+
+    def reset(self, env: Any) -> None:
+        inner = engine_env(env)
+        self._view = ShortlistView(inner._simulation)
+        self._translate = not isinstance(inner.action_space, gym.spaces.Discrete)
+
+    def act(self, observation: Any) -> Ints | int:
+        index = int(self._choose(self._view.observe(), self._view.mask()))
+        return self._view.full_action(index) if self._translate else index

@@ -1,0 +1,1 @@
+"""Where things stand: sensors, links, heads and stations."""

@@ -1,0 +1,92 @@
+"""Where the solar heads stand: facility location among the sensors, then Weiszfeld within each cluster.
+
+Costs are in hops. Routing a sensor costs its distance to the head over the radio range; opening a head costs
+`head.opening_cost_hops` over the share of sunlight at its spot.
+"""
+
+import math
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.facility_location import open_facilities
+from wrsn_gym.planning.links import count_links, links_within
+from wrsn_gym.planning.shade import ShadeMap
+from wrsn_gym.planning.weiszfeld import weiszfeld
+from wrsn_gym.scenario.scenario import Scenario
+
+MAX_PAIRS = 10_000_000  # above this, facility location runs on a thinned field
+WEISZFELD_TOLERANCE_HOPS = 0.02
+
+
+def head_slots(scenario: Scenario) -> int:
+    """How many heads the spaces have room for: the number asked for, or well above the number to expect."""
+    if scenario.head.count is not None:
+        return scenario.head.count
+    expected = (_routing_scale(scenario) / scenario.head.opening_cost_hops) ** (2 / 3)
+    return min(scenario.sensors, math.ceil(1.25 * expected) + 2)
+
+
+def place_heads(scenario: Scenario, sensors: Floats, shade: ShadeMap, month: int, count: int | None = None) -> Floats:
+    """The heads' positions in `month`: `count` of them, or as many as pay for themselves."""
+    points = sensors / scenario.radio_range
+    exposure = shade.exposure(sensors, month)
+    price = scenario.head.opening_cost_hops
+    if count is None:
+        chosen = choose_sites(points, price / exposure)
+        if len(chosen) > head_slots(scenario):
+            count = head_slots(scenario)
+    if count is not None:
+        chosen = _choose_exactly(points, exposure, count, _routing_scale(scenario) / count**1.5)
+    return _refine(scenario, sensors, chosen, shade, month)
+
+
+def choose_sites(points: Floats, opening: Floats) -> Ints:
+    """The sensors beside which to open heads, with `points` in hops."""
+    reach = (2.2 * float(opening.min()) * max(float(np.ptp(points, axis=0).prod()), 1.0) / len(points)) ** (1 / 3) + 1
+    while True:
+        if count_links(points, reach) > MAX_PAIRS:
+            return 2 * choose_sites(points[::2].copy(), opening[::2] / 2)
+        chosen, last_offer = open_facilities(opening, *links_within(points, reach, include_self=True), len(points))
+        if last_offer <= reach or reach > math.hypot(*np.ptp(points, axis=0)):
+            return chosen
+        reach = min(last_offer, 1.5 * reach)
+
+
+def _routing_scale(scenario: Scenario) -> float:
+    """k square clusters cost 2 * this / sqrt(k) hops, so the best k at opening cost f is (this / f) ** (2 / 3)."""
+    _, _, width, height = scenario.field
+    across = math.sqrt(max(width, scenario.radio_range) * max(height, scenario.radio_range)) / scenario.radio_range
+    return 0.19 * scenario.sensors * across
+
+
+def _choose_exactly(points: Floats, exposure: Floats, count: int, price: float) -> Ints:
+    """Search for the price at which `count` heads open; where none does, keep the first to open at a lower one."""
+    cheap, dear, enough = 0.0, math.inf, np.arange(count)
+    for _ in range(16):
+        chosen = choose_sites(points, price / exposure)
+        if len(chosen) == count:
+            return chosen
+        if len(chosen) > count:
+            cheap, enough = price, chosen[:count]
+        else:
+            dear = price
+        price = min(2 * price, (cheap + dear) / 2)
+    return enough
+
+
+def _refine(scenario: Scenario, sensors: Floats, chosen: Ints, shade: ShadeMap, month: int) -> Floats:
+    """Move each head to the cheapest of its Weiszfeld iterates that some sensor can still reach."""
+    reach = scenario.radio_range
+    _, cluster = cKDTree(sensors[chosen]).query(sensors)
+    runs = [
+        weiszfeld(sensors[cluster == index], sensors[site], WEISZFELD_TOLERANCE_HOPS * reach)
+        for index, site in enumerate(chosen)
+    ]
+    spots = np.concatenate([path for path, _ in runs])
+    cost = np.concatenate([total for _, total in runs]) / reach
+    cost += scenario.head.opening_cost_hops / shade.exposure(spots, month)
+    cost[cKDTree(sensors).query(spots)[0] >= reach] = np.inf
+    ends = np.cumsum([len(path) for path, _ in runs])
+    return spots[[start + cost[start:end].argmin() for start, end in zip([0, *ends[:-1]], ends, strict=True)]]

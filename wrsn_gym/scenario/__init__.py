@@ -1,0 +1,1 @@
+"""What is simulated: frozen, validated parameters, and one preset per env id."""

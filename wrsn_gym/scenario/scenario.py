@@ -1,0 +1,121 @@
+"""The whole of what is simulated."""
+
+import math
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from wrsn_gym.errors import InputError
+from wrsn_gym.inputs.climate import CLIMATES
+from wrsn_gym.inputs.positions import read_positions
+from wrsn_gym.scenario import parts
+from wrsn_gym.scenario.validation import Parameters, Positive, explain
+from wrsn_gym.units import MINUTE
+
+MAX_SENSORS = 50_000
+MAX_CHARGERS = 1_000
+MAX_DAYS = 3_660
+
+
+class Scenario(Parameters):
+    """A network, its chargers, its weather and its score. The defaults are `WRSNHybrid-v0`.
+
+    Tables are given as dicts: `Scenario(sensors=200, charger={"speed": 2.0})`. docs/scenario.md lists every key.
+    """
+
+    sensors: Annotated[int, Field(ge=1, le=MAX_SENSORS)] = 500
+    chargers: Annotated[int, Field(ge=1, le=MAX_CHARGERS)] = 3
+    days: Annotated[float, Field(gt=0, le=MAX_DAYS)] = 30.0
+    start_day: Annotated[int | None, Field(ge=0, le=364)] = None
+    until: parts.Until = "horizon"
+    area_per_sensor: Positive = 45.0
+    positions: Annotated[tuple[tuple[float, float], ...] | None, Field(repr=False)] = None
+    radio_range: Annotated[float, Field(gt=0, le=1e6)] = 12.0
+    routing: parts.Routing = "adaptive"
+    weather: str = "long-island"
+
+    sensor: parts.Sensor = parts.Sensor()
+    traffic: parts.Traffic = parts.Traffic()
+    head: parts.Head = parts.Head()
+    charger: parts.Charger = parts.Charger()
+    shade: parts.Shade = parts.Shade()
+    score: parts.Score = parts.Score()
+
+    def __init__(self, **values: Any) -> None:
+        if values.get("positions") is not None:
+            values["positions"] = _coordinates(values["positions"])
+            values.setdefault("sensors", len(values["positions"]))
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise explain(Scenario, error) from None
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """A copy with other values. A table keeps the keys that its dict does not name."""
+        values = self.model_dump()
+        if changes.get("positions") is not None:
+            del values["sensors"]
+        for key, change in changes.items():
+            is_table = isinstance(change, Mapping) and isinstance(values.get(key), dict)
+            values[key] = {**values[key], **change} if is_table else change
+        return Scenario(**values)
+
+    @property
+    def field(self) -> tuple[float, float, float, float]:
+        """Left, bottom, width and height of the field, in metres."""
+        if self.positions is None:
+            side = math.sqrt(self.sensors * self.area_per_sensor)
+            return 0.0, 0.0, side, side
+        (left, bottom), (width, height) = np.min(self.positions, axis=0), np.ptp(self.positions, axis=0)
+        return float(left), float(bottom), float(width), float(height)
+
+    @property
+    def packet_rate(self) -> float:
+        """Mean packets a second from one sensor."""
+        return self.traffic.packets_per_minute / MINUTE
+
+    @field_validator("weather", mode="before")
+    @classmethod
+    def _climate_or_file(cls, weather: Any) -> Any:
+        if not isinstance(weather, str | os.PathLike) or weather in CLIMATES:
+            return weather
+        if not os.path.isfile(weather):  # noqa: PTH113 - Path.is_file raises on an overlong name
+            raise ValueError(f"no such file {os.fspath(weather)!r}; allowed: a weather file, {', '.join(CLIMATES)}")
+        return os.path.realpath(weather)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.positions is not None and self.sensors != len(self.positions):
+            raise ValueError(
+                f"sensors is {self.sensors} but positions has {len(self.positions)} rows; leave sensors out"
+            )
+        if self.head.count is not None and self.head.count > self.sensors:
+            raise ValueError(f"head.count must be at most sensors ({self.sensors}), got {self.head.count}")
+        _, _, width, height = self.field
+        needed = math.hypot(width, height) * self.charger.move_energy + self.sensor.capacity / 20
+        if self.charger.capacity < needed:
+            raise ValueError(
+                f"charger.capacity must be at least {needed:.0f} J, to reach a corner of this {width:.0f} x {height:.0f} m"
+                f" field, charge there and return; got {self.charger.capacity:g}"
+            )
+        return self
+
+
+def _coordinates(positions: Any) -> tuple[tuple[float, float], ...]:
+    """A file or a table of x and y as plain numbers, so that the scenario stands alone."""
+    if isinstance(positions, str | os.PathLike):
+        positions = read_positions(positions)
+    wanted = f"positions: must be a file, or a table of 1 to {MAX_SENSORS} rows of finite x and y"
+    try:
+        table = np.asarray(positions, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{wanted}, got something that is not a table of numbers") from None
+    if table.ndim != 2 or table.shape[1] != 2 or not 1 <= len(table) <= MAX_SENSORS:
+        raise InputError(f"{wanted}, got shape {table.shape}")
+    if not np.isfinite(table).all():
+        row = int(np.argmin(np.isfinite(table).all(axis=1)))
+        raise InputError(f"{wanted}, got {table[row].tolist()} in row {row}")
+    return tuple((x, y) for x, y in table.tolist())

@@ -1,0 +1,148 @@
+"""The event loop: from one decision to the next."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from wrsn_gym.compiled import kernel
+from wrsn_gym.sim.chargers import end_phase
+from wrsn_gym.sim.life import come_up, go_down
+from wrsn_gym.sim.nodes import refresh, settle, time_to_battery_event, time_to_overflow
+from wrsn_gym.sim.orders import give_order
+from wrsn_gym.sim.records import NOBODY, Phase, Record, Records, World
+from wrsn_gym.sim.routing import route_all
+from wrsn_gym.sim.traffic import start_epoch
+from wrsn_gym.units import HOUR
+
+
+# What a step did: the reward's parts for service, travel and latency, in points; the seconds that passed; the charger
+# that decides next; whether the action was masked; terminated; truncated. A plain tuple leaves compiled code fastest.
+Outcome: TypeAlias = tuple[float, float, float, float, int, bool, bool, bool]
+
+
+@kernel
+def start(world: World) -> None:
+    """Route a new world, and note each sensor's cluster. Nodes that start too low go down at once."""
+    nodes = world.nodes
+    route_all(world)
+    for index in range(len(nodes)):
+        head = index
+        while nodes[head].planned_parent != NOBODY:
+            head = nodes[head].planned_parent
+        nodes[index].home, nodes[index].home_hops = head, nodes[index].planned_hops
+    start_epoch(world)
+    _start_hour(world)
+    for index in range(len(nodes)):
+        if nodes[index].energy <= nodes[index].sleep_at:
+            go_down(world, index)
+
+
+@kernel
+def step(world: World, site: int, level: int, approach: int) -> Outcome:
+    """Give the deciding charger its order and run until a charger is free."""
+    rules, state = world.rules[0], world.state[0]
+    time, served_time, distance, waiting_time = state.time, state.served_time, state.distance, state.waiting_time
+    legal = give_order(world, site, level, approach)
+    free = _first_free(world.chargers)
+    while free == NOBODY and state.time < rules.horizon and not state.terminated:
+        _next_event(world)
+        free = _first_free(world.chargers)
+    if free != NOBODY:
+        state.deciding = free
+    return (
+        (state.served_time - served_time) * rules.service_points,
+        (distance - state.distance) * rules.travel_points,
+        (waiting_time - state.waiting_time) * rules.latency_points,
+        state.time - time,
+        state.deciding,
+        not legal,
+        state.terminated,
+        state.time >= rules.horizon and not state.terminated,
+    )
+
+
+@kernel
+def settle_all(world: World) -> None:
+    """Bring the books up to the present."""
+    for index in range(len(world.nodes)):
+        settle(world.state[0], world.nodes[index])
+
+
+@kernel
+def _first_free(chargers: Records) -> int:
+    for index in range(len(chargers)):
+        if chargers[index].phase == Phase.FREE:
+            return index
+    return NOBODY
+
+
+@kernel
+def _next_event(world: World) -> None:
+    rules, state, chargers = world.rules[0], world.state[0], world.chargers
+    next_epoch, next_hour = (state.epoch + 1) * rules.epoch, (state.hour + 1) * HOUR
+    time = min(rules.horizon, next_epoch, next_hour, state.alarm)
+    for index in range(len(chargers)):
+        time = min(time, chargers[index].due)
+    _pass_time(rules, state, time)
+    if time == rules.horizon:
+        return
+    if time == state.alarm:
+        _serve_due_nodes(world)
+    if time == next_epoch:
+        state.epoch += 1
+        start_epoch(world)
+    if time == next_hour:
+        state.hour += 1
+        _start_hour(world)
+    for index in range(len(chargers)):
+        if chargers[index].due <= time:
+            end_phase(world, chargers[index])
+
+
+@kernel
+def _pass_time(rules: Record, state: Record, time: float) -> None:
+    elapsed = time - state.time
+    state.served_time += state.serving * elapsed
+    state.distance += state.moving * rules.speed * elapsed
+    state.waiting_time += max(state.waiting + state.inflow * elapsed / 2, 0.0) * elapsed
+    state.waiting += state.inflow * elapsed
+    state.time = time
+
+
+@kernel
+def _serve_due_nodes(world: World) -> None:
+    """The alarm may be stale, in which case nothing is due and it is only set again."""
+    state, nodes = world.state[0], world.nodes
+    state.alarm = soonest = np.inf
+    for index in range(len(nodes)):
+        if nodes[index].due <= state.time:
+            _node_event(world, index)
+        soonest = min(soonest, nodes[index].due)
+    state.alarm = min(state.alarm, soonest)
+
+
+@kernel
+def _node_event(world: World, index: int) -> None:
+    rules, state, node = world.rules[0], world.state[0], world.nodes[index]
+    settle(state, node)
+    if time_to_overflow(rules, node) < time_to_battery_event(node):
+        node.buffer = rules.buffer_capacity
+        refresh(rules, state, node)
+    elif node.power < 0:
+        node.energy = node.sleep_at
+        go_down(world, index)
+    elif not node.alive and node.wake_at <= node.capacity:
+        come_up(world, index)
+    else:
+        end_phase(world, world.chargers[node.claimed_by])
+
+
+@kernel
+def _start_hour(world: World) -> None:
+    rules, state = world.rules[0], world.state[0]
+    weather = world.weather[state.hour]
+    for index in range(rules.sensors, len(world.nodes)):
+        node = world.nodes[index]
+        settle(state, node)
+        node.harvest = weather.irradiance * world.exposure[weather.month, index] * node.panel
+        refresh(rules, state, node)

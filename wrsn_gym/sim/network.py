@@ -1,0 +1,200 @@
+"""What a policy may know."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wrsn_gym.arrays import Bools, Floats, Ints
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status
+from wrsn_gym.sim.simulation import Simulation
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Network:
+    """The present state of an episode, in SI units: `env.unwrapped.network`.
+
+    Node arrays hold the sensors and then the heads, and a node's index is its site in an action. Each array is a
+    read-only snapshot, made when it is asked for.
+    """
+
+    __slots__ = ("_simulation",)
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._simulation.scenario
+
+    @property
+    def time(self) -> float:
+        """Seconds since the episode began, at a midnight."""
+        return float(self._simulation.world.state["time"][0])
+
+    @property
+    def position(self) -> Floats:
+        return _points(self._nodes)
+
+    @property
+    def energy(self) -> Floats:
+        nodes = self._nodes
+        energy = nodes["energy"] + nodes["power"] * (self.time - nodes["stamp"])
+        return _frozen(np.minimum(np.maximum(energy, 0.0), nodes["capacity"]))
+
+    @property
+    def capacity(self) -> Floats:
+        return self._column("capacity")
+
+    @property
+    def drain(self) -> Floats:
+        """Watts spent at this epoch's traffic; zero for a node that is down."""
+        return self._column("drain")
+
+    @property
+    def harvest(self) -> Floats:
+        return self._column("harvest")
+
+    @property
+    def lifetime(self) -> Floats:
+        """Seconds of energy left at the present drain: zero for a node that is down."""
+        drain, alive = self._nodes["drain"], self._nodes["alive"]
+        return _frozen(np.divide(self.energy, drain, out=np.where(alive, np.inf, 0.0), where=drain > 0))
+
+    @property
+    def alive(self) -> Bools:
+        """False for a dead sensor and for a resting head."""
+        return self._column("alive")
+
+    @property
+    def connected(self) -> Bools:
+        """Alive, with a route to a working head."""
+        return _frozen(self._nodes["status"] == Status.CONNECTED)
+
+    @property
+    def is_head(self) -> Bools:
+        """The heads, and the sensors that stand in for one."""
+        return self._column("is_head")
+
+    @property
+    def rechargeable(self) -> Bools:
+        return self._column("rechargeable")
+
+    @property
+    def parent(self) -> Ints:
+        """The next node on the way to a head; -1 for heads and for nodes without a route."""
+        return _frozen(self._nodes["parent"].astype(np.int64))
+
+    @property
+    def hops(self) -> Ints:
+        """To a head; -1 without a route."""
+        return _hops(self._nodes["hops"])
+
+    @property
+    def carried(self) -> Ints:
+        """Live sensors whose data passes through each node, itself included."""
+        return _frozen(self._nodes["carried"].astype(np.int64))
+
+    @property
+    def planned_hops(self) -> Ints:
+        """`hops` if no sensor were dead."""
+        return _hops(self._nodes["planned_hops"])
+
+    @property
+    def planned_drain(self) -> Floats:
+        """`drain` at mean traffic if no sensor were dead."""
+        nodes, sensor = self._nodes, self.scenario.sensor
+        relayed = (sensor.send_energy + sensor.receive_energy) * nodes["planned_carried"]
+        own = (sensor.sense_energy - sensor.receive_energy) * nodes["is_sensor"]
+        return _frozen((relayed + own) * self.scenario.packet_rate)
+
+    @property
+    def buffer(self) -> Floats:
+        """Packets waiting for a charger."""
+        nodes = self._nodes
+        return _frozen(nodes["buffer"] + nodes["inflow"] * (self.time - nodes["stamp"]))
+
+    @property
+    def claimed(self) -> Bools:
+        """A charger is at the node or on its way."""
+        return _frozen(self._nodes["claimed_by"] != NOBODY)
+
+    @property
+    def charger(self) -> int:
+        """The charger that decides next."""
+        return int(self._simulation.world.state["deciding"][0])
+
+    @property
+    def charger_position(self) -> Floats:
+        chargers = self._chargers
+        moved = _points(chargers, "velocity_x", "velocity_y") * (self.time - chargers["stamp"])[:, None]
+        return _frozen(_points(chargers) + moved)
+
+    @property
+    def charger_energy(self) -> Floats:
+        chargers = self._chargers
+        return _frozen(np.maximum(chargers["energy"] - chargers["power"] * (self.time - chargers["stamp"]), 0.0))
+
+    @property
+    def charger_cargo(self) -> Floats:
+        """Packets collected and not yet delivered."""
+        return _frozen(self._chargers["cargo"].copy())
+
+    @property
+    def charger_site(self) -> Ints:
+        """Where each charger is bound or busy; -1 if it is free or waiting."""
+        return _frozen(self._chargers["site"].copy())
+
+    @property
+    def station_position(self) -> Floats:
+        return _points(self._simulation.world.stations)
+
+    @property
+    def station_sites(self) -> range:
+        return range(int(self._simulation.rules["first_station"][0]), self.wait_site)
+
+    @property
+    def wait_site(self) -> int:
+        return int(self._simulation.rules["wait_site"][0])
+
+    def graph(self) -> "nx.Graph[int]":
+        """The radio links, with each node's `pos`, `energy`, `alive`, `is_head` and `parent`."""
+        import networkx as nx
+
+        graph: nx.Graph[int] = nx.Graph()
+        columns = {"pos": self.position, "energy": self.energy, "alive": self.alive}
+        columns |= {"is_head": self.is_head, "parent": self.parent}
+        for index, node in enumerate(self._nodes):
+            graph.add_node(index, **{name: column[index].tolist() for name, column in columns.items()})
+            others = self._simulation.world.links[node["first_link"] : node["end_link"]]
+            graph.add_edges_from((index, other) for other in others.tolist())
+        return graph
+
+    @property
+    def _nodes(self) -> Records:
+        return self._simulation.world.nodes
+
+    @property
+    def _chargers(self) -> Records:
+        return self._simulation.world.chargers
+
+    def _column(self, name: str) -> NDArray[Any]:
+        return _frozen(self._nodes[name].copy())
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.setflags(write=False)
+    return array
+
+
+def _points(table: Records, x: str = "x", y: str = "y") -> Floats:
+    points = np.empty((len(table), 2))
+    points[:, 0], points[:, 1] = table[x], table[y]
+    return _frozen(points)
+
+
+def _hops(hops: NDArray[np.int32]) -> Ints:
+    return _frozen(np.where(hops == NO_ROUTE, np.int64(-1), hops))

@@ -1,0 +1,184 @@
+"""The engine's whole state: a few record arrays, which kernels change in place.
+
+Nothing is stepped. A record holds its values as of `stamp` and the rates at which they have changed since, and is
+brought up to date only when a rate changes.
+"""
+
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Record: TypeAlias = Any  # one row of a record array; its fields are attributes in compiled code
+Records: TypeAlias = NDArray[Any]
+
+NOBODY = -1
+NO_ROUTE = 1_000_000  # hops
+
+
+class Status(IntEnum):
+    CONNECTED = 0
+    CUT_OFF = 1
+    DOWN = 2  # a dead sensor, or a resting solar head
+
+
+class Phase(IntEnum):
+    FREE = 0
+    MOVING = 1
+    DOCKED = 2  # docking, uploading or waiting
+    CHARGING = 3
+
+
+def _record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+# Sensors, then heads. What observations read comes first, to share cache lines.
+NODE = _record(
+    x="f8",
+    y="f8",
+    energy="f8",
+    stamp="f8",
+    power="f8",  # net, into the battery
+    capacity="f8",
+    to_station="f8",  # metres to the nearest
+    buffer="f8",  # packets waiting for a charger
+    inflow="f8",  # packets a second into the buffer
+    drain="f8",
+    hops="i4",
+    carried="i4",  # sensors whose data passes through, itself included
+    planned_hops="i4",  # `planned`: with today's heads, if every sensor were alive
+    planned_carried="i4",
+    claimed_by="i4",
+    status="u1",
+    alive="?",
+    is_sensor="?",
+    is_head="?",  # a head, or a sensor standing in for one
+    rechargeable="?",
+    queued="?",
+    parent="i4",
+    planned_parent="i4",
+    home="i4",  # the head of its cluster
+    home_hops="i4",
+    first_link="i4",
+    end_link="i4",
+    serving="i4",  # sensors whose data ends up in this buffer
+    mark="i4",  # scratch
+    packets="f8",  # its own, a second
+    load="f8",  # packets a second through it, its own included
+    harvest="f8",
+    charging="f8",
+    panel="f8",  # square metres times efficiency
+    sleep_at="f8",
+    wake_at="f8",
+    due="f8",  # the time of its next event
+    down_time="f8",
+    cut_off_time="f8",
+)
+
+CHARGER = _record(
+    x="f8",
+    y="f8",
+    energy="f8",
+    stamp="f8",
+    velocity_x="f8",
+    velocity_y="f8",
+    power="f8",  # out of the battery
+    goal_x="f8",
+    goal_y="f8",
+    due="f8",  # the end of this phase
+    to_give="f8",
+    cargo="f8",  # packets
+    site="i8",
+    phase="i8",
+)
+
+STATION = _record(x="f8", y="f8")
+
+WEATHER_HOUR = _record(irradiance="f8", month="i8")
+
+# The Poisson distribution of one sensor's packets in one epoch, laid out for inversion in constant time.
+POISSON_ROW = _record(cumulative="f8", start="i8")
+
+RULES = _record(
+    sensors="i8",
+    first_station="i8",  # sites: sensors, head slots, stations, wait
+    wait_site="i8",
+    horizon="f8",
+    stop_at_first_death="?",
+    fixed_routing="?",
+    reselect="?",
+    left="f8",
+    bottom="f8",
+    side="f8",
+    radio_range="f8",
+    first_hour="i8",
+    epoch="f8",
+    traffic_key="u8",
+    fewest_packets="i8",
+    packet_rate="f8",
+    packet_time="f8",  # seconds to upload one
+    sense_energy="f8",
+    send_energy="f8",
+    receive_energy="f8",
+    buffer_capacity="f8",
+    stand_in_charge="f8",
+    charger_capacity="f8",
+    charge_power="f8",
+    speed="f8",
+    move_energy="f8",
+    docking_time="f8",
+    service_points="f8",  # per second of one sensor's service
+    travel_points="f8",  # per metre
+    latency_points="f8",  # per second of one packet's waiting
+)
+
+STATE = _record(
+    time="f8",
+    hour="i8",
+    epoch="i8",
+    alarm="f8",  # no node is due before this
+    deciding="i8",
+    terminated="?",
+    first_death="f8",
+    handovers="i8",
+    # The present rates of the score's three integrals, and the integrals.
+    serving="i8",
+    moving="i8",
+    waiting="f8",
+    inflow="f8",
+    served_time="f8",
+    distance="f8",
+    waiting_time="f8",
+    # Joules.
+    initial="f8",
+    harvested="f8",
+    charged="f8",
+    consumed="f8",
+    spilled="f8",
+    # Packets.
+    generated="f8",
+    unrouted="f8",
+    overflowed="f8",
+    delivered="f8",
+)
+
+
+class World(NamedTuple):
+    rules: Records  # one row
+    state: Records  # one row
+    nodes: Records
+    chargers: Records
+    stations: Records
+    weather: Records
+    poisson: Records
+    exposure: NDArray[np.float64]  # month by node
+    links: NDArray[np.int32]
+    queue: NDArray[np.int32]  # scratch, one place per node and one to spare
+
+
+def restore_dtypes(world: World) -> World:
+    """numba recognises a record type by identity, and is several times slower to call with an unpickled equal."""
+    dtypes = (RULES, STATE, NODE, CHARGER, STATION, WEATHER_HOUR, POISSON_ROW)
+    return World._make(next((array.view(dtype) for dtype in dtypes if dtype == array.dtype), array) for array in world)

@@ -1,0 +1,175 @@
+"""Routing trees, mended in place when a node leaves or joins.
+
+A sensor sends to the neighbour with the fewest hops to a working head; of equals, to the nearest, then the first.
+Under fixed routing it may only use the parent that it would have if every sensor were alive.
+"""
+
+import numpy as np
+
+from wrsn_gym.compiled import kernel
+from wrsn_gym.sim.nodes import refresh, settle
+from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Record, Records, World
+
+
+@kernel
+def leave(world: World, index: int) -> None:
+    """Take a node that has just gone down out of its tree, and find new routes for those behind it."""
+    rules, state, nodes, orphans = world.rules[0], world.state[0], world.nodes, world.queue
+    _add_flow(rules, state, nodes, nodes[index].parent, -nodes[index].load, -nodes[index].carried)
+    orphans[0], count, done = index, 1, 0
+    while done < count:
+        node = nodes[orphans[done]]
+        if node.carried > node.is_sensor:
+            for link in range(node.first_link, node.end_link):
+                if nodes[world.links[link]].parent == orphans[done]:
+                    orphans[count] = world.links[link]
+                    count += 1
+        _isolate(rules, state, node)
+        done += 1
+    _reconnect(world, count)
+
+
+@kernel
+def join(world: World, index: int) -> None:
+    """Connect a node that has just come up, and move to it all those for whom it is the better route."""
+    _isolate(world.rules[0], world.state[0], world.nodes[index])
+    world.queue[0] = index
+    _reconnect(world, 1)
+
+
+@kernel
+def route_all(world: World) -> None:
+    """Route everything afresh, after the set of heads has changed."""
+    _plan(world)
+    heads = 0
+    for index in range(len(world.nodes)):
+        _isolate(world.rules[0], world.state[0], world.nodes[index])
+        if world.nodes[index].is_head:
+            world.queue[heads] = index
+            heads += 1
+    _reconnect(world, heads)
+
+
+@kernel
+def best_parent(world: World, index: int) -> int:
+    """The neighbour that a sensor should send to, whether or not it is alive itself."""
+    nodes = world.nodes
+    node, best, fewest = nodes[index], NOBODY, NO_ROUTE
+    if world.rules[0].fixed_routing:
+        usable = node.planned_parent != NOBODY and nodes[node.planned_parent].hops < NO_ROUTE
+        return int(node.planned_parent) if usable else NOBODY
+    for link in range(node.first_link, node.end_link):
+        other = world.links[link]
+        hops = nodes[other].hops
+        if hops < fewest or (hops == fewest and best != NOBODY and _nearer(nodes, node, other, best)):
+            best, fewest = other, hops
+    return best
+
+
+@kernel
+def _reconnect(world: World, count: int) -> None:
+    """Give the first `count` nodes of the queue their best routes, and spread the news as far as it helps."""
+    rules, state, nodes, queue = world.rules[0], world.state[0], world.nodes, world.queue
+    back = 0
+    for place in range(count):
+        index = np.int64(queue[place])
+        node = nodes[index]
+        if node.alive and node.is_head:
+            node.hops = 0
+            refresh(rules, state, node)
+        elif node.alive:
+            parent = best_parent(world, index)
+            if parent != NOBODY:
+                _adopt(rules, state, nodes, index, parent)
+        if node.hops < NO_ROUTE:
+            queue[back], node.queued = index, True
+            back += 1
+    front = 0
+    while front != back:
+        index = np.int64(queue[front])
+        front = front + 1 if front + 1 < len(queue) else 0
+        node = nodes[index]
+        node.queued = False
+        for link in range(node.first_link, node.end_link):
+            child = nodes[world.links[link]]
+            if child.hops <= node.hops or not child.alive or child.is_head:
+                continue
+            if rules.fixed_routing and child.planned_parent != index:
+                continue
+            shorter = node.hops + 1 < child.hops
+            if shorter or _nearer(nodes, child, index, child.parent):
+                _adopt(rules, state, nodes, np.int64(world.links[link]), index)
+            if shorter and not child.queued:
+                queue[back], child.queued = world.links[link], True
+                back = back + 1 if back + 1 < len(queue) else 0
+
+
+@kernel
+def _isolate(rules: Record, state: Record, node: Record) -> None:
+    settle(state, node)
+    node.parent, node.hops = NOBODY, NO_ROUTE
+    node.load, node.carried = node.packets * node.alive, node.is_sensor and node.alive
+    refresh(rules, state, node)
+
+
+@kernel
+def _adopt(rules: Record, state: Record, nodes: Records, index: int, parent: int) -> None:
+    """Hang a node, with all that it carries, under `parent`."""
+    node = nodes[index]
+    if node.parent != parent:
+        _add_flow(rules, state, nodes, node.parent, -node.load, -node.carried)
+        _add_flow(rules, state, nodes, parent, node.load, node.carried)
+    settle(state, node)
+    node.parent, node.hops = parent, nodes[parent].hops + 1
+    refresh(rules, state, node)
+
+
+@kernel
+def _add_flow(rules: Record, state: Record, nodes: Records, index: int, load: float, carried: int) -> None:
+    """Along the path from `index` to its head."""
+    while index != NOBODY:
+        node = nodes[index]
+        settle(state, node)
+        node.carried += carried
+        # With nobody behind it the load is exactly its own, whatever the sums have rounded to.
+        node.load = node.load + load if node.carried > node.is_sensor else node.packets
+        refresh(rules, state, node)
+        index = node.parent
+
+
+@kernel
+def _nearer(nodes: Records, node: Record, this: int, that: int) -> bool:
+    to_this = (nodes[this].x - node.x) ** 2 + (nodes[this].y - node.y) ** 2
+    to_that = (nodes[that].x - node.x) ** 2 + (nodes[that].y - node.y) ** 2
+    return bool(to_this < to_that or (to_this == to_that and this < that))
+
+
+@kernel
+def _plan(world: World) -> None:
+    """The routes if no sensor were dead: a breadth-first search from every head that is not resting."""
+    nodes, queue = world.nodes, world.queue
+    back = 0
+    for index in range(len(nodes)):
+        node = nodes[index]
+        node.planned_parent, node.planned_hops, node.planned_carried = NOBODY, NO_ROUTE, node.is_sensor
+        if node.is_head and (node.alive or node.rechargeable):
+            queue[back], node.planned_hops = index, 0
+            back += 1
+    front = 0
+    while front < back:
+        index = np.int64(queue[front])
+        node = nodes[index]
+        front += 1
+        for link in range(node.first_link, node.end_link):
+            child = nodes[world.links[link]]
+            if child.is_head or child.planned_hops <= node.planned_hops:
+                continue
+            if child.planned_hops == NO_ROUTE:
+                queue[back], child.planned_parent, child.planned_hops = world.links[link], index, node.planned_hops + 1
+                back += 1
+            elif _nearer(nodes, child, index, child.planned_parent):
+                child.planned_parent = index
+    for place in range(back - 1, -1, -1):
+        node = nodes[queue[place]]
+        if node.planned_parent != NOBODY:
+            nodes[node.planned_parent].planned_carried += node.planned_carried

@@ -1,0 +1,80 @@
+"""A scenario's current episode, and its books."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from wrsn_gym.inputs.climate import CLIMATES
+from wrsn_gym.inputs.weather_files import read_weather
+from wrsn_gym.planning.layout import check_layout
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.build import build_world, rules_of
+from wrsn_gym.sim.engine import settle_all
+from wrsn_gym.sim.records import World, restore_dtypes
+from wrsn_gym.units import DAY, HOUR
+
+
+class Simulation:
+    """Everything that can be wrong with a scenario is refused on construction, not at some later reset."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        check_layout(scenario)
+        self.scenario = scenario
+        self.rules = rules_of(scenario)
+        self._recorded = None if scenario.weather in CLIMATES else read_weather(scenario.weather)
+        if self._recorded is not None:
+            self._recorded.episode(np.random.default_rng(0), scenario.days, scenario.start_day)
+        self._world: World | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if self._world is not None:
+            self._world = restore_dtypes(self._world)
+
+    @property
+    def world(self) -> World:
+        if self._world is None:
+            raise ResetNeeded("there is no episode yet: call reset() first")
+        return self._world
+
+    def reset(self, seed: int) -> None:
+        self._world = build_world(self.scenario, self.rules, self._recorded, seed)
+
+    def books(self) -> dict[str, dict[str, float]]:
+        """The episode's metrics and its two ledgers. Shares are of the whole horizon, even if it ended sooner."""
+        settle_all(self.world)
+        return {"metrics": self._metrics(), "ledger": self._ledger(), "packets": self._packets()}
+
+    def _metrics(self) -> dict[str, float]:
+        scenario, state = self.scenario, self.world.state[0]
+        sensors, horizon = self.world.nodes[: scenario.sensors], scenario.days * DAY
+        offered_time = scenario.sensors * horizon
+        moving_energy = state["distance"] * scenario.charger.move_energy
+        service = 100 * state["served_time"] / offered_time
+        travel = 100 * moving_energy / (scenario.chargers * scenario.charger.power * horizon)
+        latency = state["waiting_time"] / (offered_time * scenario.packet_rate * HOUR)
+        metrics = {
+            "score": service - scenario.score.travel_weight * travel - scenario.score.latency_weight * latency,
+            "service": service,
+            "nonfunctional": 100 * sensors["down_time"].sum() / offered_time,
+            "cut_off": 100 * sensors["cut_off_time"].sum() / offered_time,
+            "travel": travel,
+            "latency_hours": latency,
+            "first_death_days": min(state["first_death"], state["time"]) / DAY,
+            "handovers": state["handovers"],
+        }
+        return {name: float(value) for name, value in metrics.items()}
+
+    def _ledger(self) -> dict[str, float]:
+        state = self.world.state[0]
+        ledger = {name: float(state[name]) for name in ("initial", "harvested", "charged", "consumed", "spilled")}
+        return ledger | {"final": float(self.world.nodes["energy"].sum())}
+
+    def _packets(self) -> dict[str, float]:
+        world = self.world
+        packets = {name: float(world.state[0][name]) for name in ("generated", "unrouted", "overflowed", "delivered")}
+        return packets | {
+            "buffered": float(world.nodes["buffer"].sum()),
+            "carried": float(world.chargers["cargo"].sum()),
+        }
