@@ -1,13 +1,11 @@
 """What both views have in common: the scales of their features, and the network-wide values."""
 
-import numpy as np
-
 from wrsn_gym.arrays import Floats32
 from wrsn_gym.compiled import kernel
 from wrsn_gym.envs.columns import NetworkColumn
 from wrsn_gym.sim.nodes import drain_for, energy_at
-from wrsn_gym.sim.orders import distance_to
 from wrsn_gym.sim.records import NO_ROUTE, Record, World
+from wrsn_gym.sim.stations import stored_at, to_station
 from wrsn_gym.units import DAY, HOUR
 
 # The values at which a squashed feature reads one half.
@@ -43,6 +41,13 @@ def data_feature(rules: Record, packets: float) -> float:
 
 
 @kernel
+def store_feature(rules: Record, station: Record, time: float) -> float:
+    """How much of one charger's battery the station could fill."""
+    share: float = stored_at(station, time) / rules.charger_capacity
+    return min(share, 1.0)
+
+
+@kernel
 def describe_network(world: World, alive: int, charge: float, fullest_buffer: float, out: Floats32) -> None:
     """`alive`, `charge` and `fullest_buffer` come from the caller's pass over the nodes; the first two are sums."""
     rules, state, chargers = world.rules[0], world.state[0], world.chargers
@@ -52,18 +57,16 @@ def describe_network(world: World, alive: int, charge: float, fullest_buffer: fl
         head = world.nodes[index]
         head_charge += energy_at(head, state.time) / head.capacity
         resting += not head.alive
-    others_cargo, to_station = 0.0, np.inf
+    others_cargo = 0.0
     for index in range(len(chargers)):
         others_cargo += chargers[index].cargo * (index != state.deciding)
-    for index in range(len(world.stations)):
-        to_station = min(to_station, distance_to(own, world.stations[index].x, world.stations[index].y))
     least_demand = rules.sensors * drain_for(rules, rules.packet_rate, rules.packet_rate)
 
     out[NetworkColumn.TIME_LEFT] = 1 - state.time / rules.horizon
     out[NetworkColumn.DAYS_LEFT] = squash((rules.horizon - state.time) / DAY, HALF_DAYS_LEFT)
     out[NetworkColumn.HOUR] = state.time % DAY / DAY
     out[NetworkColumn.SUNLIGHT] = min(world.weather[state.hour].irradiance / BRIGHTEST, 1.0)
-    out[NetworkColumn.SERVING] = min(state.serving / rules.sensors, 1.0)
+    out[NetworkColumn.SERVING] = min(max(state.serving, 0.0) / rules.sensors, 1.0)
     out[NetworkColumn.ALIVE] = (alive - (heads - resting)) / rules.sensors
     out[NetworkColumn.MEAN_CHARGE] = min(max(charge - head_charge, 0.0) / rules.sensors, 1.0)
     out[NetworkColumn.SUPPLY] = squash(len(chargers) * rules.charge_power, least_demand)
@@ -74,4 +77,6 @@ def describe_network(world: World, alive: int, charge: float, fullest_buffer: fl
     out[NetworkColumn.OWN_ENERGY] = own.energy / rules.charger_capacity
     out[NetworkColumn.OWN_CARGO] = data_feature(rules, own.cargo)
     out[NetworkColumn.OTHERS_CARGO] = data_feature(rules, others_cargo)
-    out[NetworkColumn.OWN_TO_STATION] = squash(to_station, HALF_DISTANCE_HOPS * rules.radio_range)
+    out[NetworkColumn.OWN_TO_STATION] = squash(
+        to_station(world.stations, own.x, own.y), HALF_DISTANCE_HOPS * rules.radio_range
+    )

@@ -16,6 +16,7 @@ from wrsn_gym.envs.features import (
     hops_feature,
     lifetime_feature,
     squash,
+    store_feature,
 )
 from wrsn_gym.errors import InputError
 from wrsn_gym.sim.chargers import charger_energy_at, position_at
@@ -143,7 +144,7 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
 @kernel
 def _describe_other_sites(world: World, sites: Floats32, mask: Bools) -> None:
     """Stations; unused head slots and the wait site stay zero."""
-    rules, own = world.rules[0], world.chargers[world.state[0].deciding]
+    rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
     for site in range(len(world.nodes), len(sites)):
         mask[site] = site == rules.wait_site
         for column in range(sites.shape[1]):
@@ -151,11 +152,12 @@ def _describe_other_sites(world: World, sites: Floats32, mask: Bools) -> None:
     for index in range(len(world.stations)):
         station, row = world.stations[index], sites[rules.first_station + index]
         distance = distance_to(own, station.x, station.y)
-        mask[rules.first_station + index] = may_dock(rules, own, distance)
+        mask[rules.first_station + index] = may_dock(rules, own, station, time)
         row[SiteColumn.X] = (station.x - rules.left) / rules.side
         row[SiteColumn.Y] = (station.y - rules.bottom) / rules.side
         row[SiteColumn.DISTANCE] = squash(distance, HALF_DISTANCE_HOPS * rules.radio_range)
-        row[SiteColumn.IS_STATION] = row[SiteColumn.ALIVE] = row[SiteColumn.CHARGE] = 1.0
+        row[SiteColumn.IS_STATION] = row[SiteColumn.ALIVE] = 1.0
+        row[SiteColumn.CHARGE] = store_feature(rules, station, time)
 
 
 @kernel

@@ -20,6 +20,7 @@ from wrsn_gym.envs.features import (
     hops_feature,
     lifetime_feature,
     squash,
+    store_feature,
 )
 from wrsn_gym.errors import InputError
 from wrsn_gym.sim.engine import Outcome, step
@@ -203,13 +204,14 @@ def _cut_off_neighbours(world: World, node: Record) -> int:
 @kernel
 def _choose_station(world: World, row: Floats32) -> int:
     """The nearest at which the charger has business."""
-    rules, own = world.rules[0], world.chargers[world.state[0].deciding]
+    rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
     site, nearest = NOBODY, np.inf
     for index in range(len(world.stations)):
         distance = distance_to(own, world.stations[index].x, world.stations[index].y)
-        if distance < nearest and may_dock(rules, own, distance):
+        if distance < nearest and may_dock(rules, own, world.stations[index], time):
             site, nearest = rules.first_station + index, distance
     if site != NOBODY:
-        row[CandidateColumn.LEGAL] = row[CandidateColumn.ALIVE] = row[CandidateColumn.CHARGE] = 1.0
+        row[CandidateColumn.LEGAL] = row[CandidateColumn.ALIVE] = 1.0
+        row[CandidateColumn.CHARGE] = store_feature(rules, world.stations[site - rules.first_station], time)
         row[CandidateColumn.DISTANCE] = squash(nearest, HALF_DISTANCE_HOPS * rules.radio_range)
     return site

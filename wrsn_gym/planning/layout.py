@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from wrsn_gym.arrays import Bools, Floats
@@ -62,9 +61,7 @@ def connecting_range(points: Floats) -> float:
 
 def _strays(points: Floats, reach: float) -> Bools:
     """Which points lie outside the largest connected group."""
-    links = links_within(points, reach)
-    graph = csr_array((np.ones(len(links.other)), links.other, links.first), shape=(len(points), len(points)))
-    _, group = connected_components(graph, connection="strong")
+    _, group = connected_components(links_within(points, reach).graph(), connection="strong")
     return np.asarray(group != np.bincount(group).argmax())
 
 

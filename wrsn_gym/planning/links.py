@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import cKDTree
 
 from wrsn_gym.arrays import Floats, Ints
@@ -15,6 +16,11 @@ class Links(NamedTuple):
     first: Ints
     other: Ints
     distance: Floats
+
+    def graph(self) -> "csr_array[np.float64, tuple[int, int]]":
+        """For scipy's graph routines, with every link one hop long."""
+        points = len(self.first) - 1
+        return csr_array((np.ones(len(self.other)), self.other, self.first), shape=(points, points))
 
 
 def links_within(points: Floats, reach: float, *, include_self: bool = False) -> Links:

@@ -1,4 +1,4 @@
-"""The tables of a scenario. Units are SI unless a name says otherwise; defaults are the hybrid paper's."""
+"""The tables of a scenario. Units are SI unless a name says otherwise; docs/scenario.md explains each key."""
 
 from typing import Annotated, Literal, Self
 
@@ -6,15 +6,19 @@ from pydantic import Field, model_validator
 
 from wrsn_gym.scenario.validation import Fraction, NonNegative, Parameters, Positive
 
+MAX_MODES = 8
+
 
 class Sensor(Parameters):
-    """A wirelessly charged sensor."""
+    """A wirelessly charged sensor. Every sensor has its radio."""
 
     capacity: Positive = 3369.6  # 780 mAh at 1.2 V
     initial_charge: tuple[Fraction, Fraction] = (0.05, 0.5)
     sense_energy: NonNegative = 0.05  # per packet, like the next two
     send_energy: NonNegative = 0.02
     receive_energy: NonNegative = 0.02
+    backlog_packets: NonNegative = 0.0
+    release_factor: Annotated[float, Field(gt=0, le=1e4)] = 10.0
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -23,20 +27,49 @@ class Sensor(Parameters):
         return self
 
 
+class Harvesting(Parameters):
+    """Sensors that live on sun or wind, and that no charger can charge."""
+
+    solar_share: Fraction = 0.0
+    wind_share: Fraction = 0.0
+    composition: Literal["random", "best-spots"] = "best-spots"
+    capacity: Positive = 28638.0  # 2,150 mAh at 3.7 V
+    panel_area: NonNegative = 0.0012
+    panel_efficiency: Fraction = 0.15
+    most_solar_power: Positive = 2.0
+    rotor_area: NonNegative = 0.015
+    rotor_efficiency: Annotated[float, Field(ge=0, le=0.59)] = 0.3  # the Betz limit
+    most_wind_power: Positive = 1.5
+    wake_at: Annotated[float, Field(ge=0.01, le=1)] = 0.05
+    modes: Annotated[tuple[Fraction, ...], Field(min_length=1, max_length=MAX_MODES)] = (1.0,)
+    mode_band: Annotated[float, Field(gt=0, le=1)] = 0.1
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        if self.solar_share + self.wind_share > 1 + 1e-9:
+            raise ValueError(f"solar_share + wind_share must be at most 1, got {self.solar_share + self.wind_share:g}")
+        return self
+
+
 class Traffic(Parameters):
-    """The Poisson packets of each sensor."""
+    """The Poisson packets of each sensor, and the control messages."""
 
     packets_per_minute: Annotated[float, Field(gt=0, le=6000)] = 3.0
     epoch: Annotated[float, Field(ge=60, le=86400)] = 3600.0
     packet_bits: Positive = 80.0
     bit_rate: Positive = 250e3
+    message_energy: NonNegative = 0.0
 
 
 class Head(Parameters):
-    """A cluster head: where data gathers until a charger collects it."""
+    """A cluster head: where data gathers."""
 
+    kind: Literal["solar", "wireless", "wired"] = "solar"
+    placement: Literal["facility", "distributed", "hexagonal", "centre"] = "facility"
     opening_cost_hops: Positive = 35.0
     count: Annotated[int | None, Field(ge=1, le=5000)] = None
+    cluster_hops: Annotated[int, Field(ge=1, le=1000)] = 3
+    move_monthly: bool = False
     capacity: Positive = 23220.0  # 2,150 mAh at 3 V
     initial_charge: Fraction = 0.8
     panel_area: NonNegative = 0.01
@@ -48,11 +81,13 @@ class Head(Parameters):
     stand_in_charge: Fraction = 0.25
 
     @model_validator(mode="after")
-    def _rests_before_it_resumes(self) -> Self:
+    def _consistent(self) -> Self:
         if self.resume_at < self.rest_below + 0.01:
             raise ValueError(
-                f"resume_at must be at least 0.01 above rest_below ({self.rest_below}), got {self.resume_at}"
+                f"resume_at must be 0.01 or more above rest_below ({self.rest_below}), got {self.resume_at}"
             )
+        if self.placement != "facility" and self.count is not None:
+            raise ValueError(f"count needs placement 'facility'; {self.placement!r} settles the number itself")
         return self
 
 
@@ -64,14 +99,53 @@ class Charger(Parameters):
     speed: Positive = 1.0
     move_energy: NonNegative = 5.0  # per metre
     docking_time: Annotated[float, Field(ge=1, le=86400)] = 60.0
+    interference_radius: NonNegative = 0.0
 
 
-class Shade(Parameters):
-    """Patches of shade that shift with the season."""
+class Courier(Parameters):
+    """A vehicle that only gathers data, to a timetable. With one, the chargers gather none."""
 
-    cover: Fraction = 0.25
-    depth: Annotated[float, Field(ge=0, le=0.99)] = 0.7
+    enabled: bool = False
+    period: Annotated[float, Field(ge=60, le=1e9)] = 1800.0
+    speed: Positive = 1.0
+
+
+class Station(Parameters):
+    """Where chargers refill and deliver."""
+
+    count: Annotated[int, Field(ge=1, le=200)] = 1
+    kind: Literal["mains", "harvesting"] = "mains"
+    placement: Literal["centre", "random"] = "centre"
+    refill_power: Annotated[float | None, Field(gt=0, le=1e12)] = None  # None: a battery swap, within the docking time
+    capacity: Positive = 3.6e6
+    initial_charge: Fraction = 0.5
+    panel_area: NonNegative = 0.06
+    rotor_area: NonNegative = 0.75
+    most_power: Positive = 2000.0
+    move_monthly: bool = False
+    move_energy: NonNegative = 414.0  # per metre: 11.5 kWh per 100 km
+
+
+class Terrain(Parameters):
+    """Patches of shade and of shelter, which shift with the season."""
+
+    shade_cover: Fraction = 0.25
+    shade_depth: Annotated[float, Field(ge=0, le=0.99)] = 0.7
+    wind_contrast: Fraction = 0.4
     patch_size_hops: Positive = 2.0
+
+
+class Stress(Parameters):
+    """Spells without any sun or wind: the last `dark_days` of every `every_days`."""
+
+    dark_days: NonNegative = 0.0
+    every_days: Positive = 20.0
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.dark_days > self.every_days:
+            raise ValueError(f"dark_days must be at most every_days ({self.every_days:g}), got {self.dark_days:g}")
+        return self
 
 
 class Score(Parameters):
@@ -79,7 +153,3 @@ class Score(Parameters):
 
     travel_weight: NonNegative = 0.5
     latency_weight: NonNegative = 0.5
-
-
-Routing = Literal["adaptive", "fixed"]
-Until = Literal["horizon", "first_death"]

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationError, field_validator, model_validator
@@ -18,6 +18,7 @@ from wrsn_gym.units import MINUTE
 MAX_SENSORS = 50_000
 MAX_CHARGERS = 1_000
 MAX_DAYS = 3_660
+MAX_NEGOTIATING = 2_000  # every pair of sensors exchanges offers
 
 
 class Scenario(Parameters):
@@ -30,18 +31,22 @@ class Scenario(Parameters):
     chargers: Annotated[int, Field(ge=1, le=MAX_CHARGERS)] = 3
     days: Annotated[float, Field(gt=0, le=MAX_DAYS)] = 30.0
     start_day: Annotated[int | None, Field(ge=0, le=364)] = None
-    until: parts.Until = "horizon"
+    until: Literal["horizon", "first_death"] = "horizon"
     area_per_sensor: Positive = 45.0
     positions: Annotated[tuple[tuple[float, float], ...] | None, Field(repr=False)] = None
     radio_range: Annotated[float, Field(gt=0, le=1e6)] = 12.0
-    routing: parts.Routing = "adaptive"
+    routing: Literal["adaptive", "fixed"] = "adaptive"
     weather: str = "long-island"
 
     sensor: parts.Sensor = parts.Sensor()
+    harvesting: parts.Harvesting = parts.Harvesting()
     traffic: parts.Traffic = parts.Traffic()
     head: parts.Head = parts.Head()
     charger: parts.Charger = parts.Charger()
-    shade: parts.Shade = parts.Shade()
+    courier: parts.Courier = parts.Courier()
+    station: parts.Station = parts.Station()
+    terrain: parts.Terrain = parts.Terrain()
+    stress: parts.Stress = parts.Stress()
     score: parts.Score = parts.Score()
 
     def __init__(self, **values: Any) -> None:
@@ -77,6 +82,10 @@ class Scenario(Parameters):
         """Mean packets a second from one sensor."""
         return self.traffic.packets_per_minute / MINUTE
 
+    @property
+    def needs_wind(self) -> bool:
+        return self.harvesting.wind_share > 0 or (self.station.kind == "harvesting" and self.station.rotor_area > 0)
+
     @field_validator("weather", mode="before")
     @classmethod
     def _climate_or_file(cls, weather: Any) -> Any:
@@ -94,6 +103,14 @@ class Scenario(Parameters):
             )
         if self.head.count is not None and self.head.count > self.sensors:
             raise ValueError(f"head.count must be at most sensors ({self.sensors}), got {self.head.count}")
+        if self.head.placement == "distributed" and self.sensors > MAX_NEGOTIATING:
+            raise ValueError(
+                f"head.placement 'distributed' takes at most {MAX_NEGOTIATING} sensors, got {self.sensors}"
+            )
+        if self.charger.interference_radius > 0 and self.sensor.backlog_packets == 0:
+            raise ValueError(
+                "charger.interference_radius needs sensor.backlog_packets above 0, where jammed sensors store their data"
+            )
         _, _, width, height = self.field
         needed = math.hypot(width, height) * self.charger.move_energy + self.sensor.capacity / 20
         if self.charger.capacity < needed:

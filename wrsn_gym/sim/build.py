@@ -1,144 +1,99 @@
 """From a scenario and a seed to the world at the start of an episode."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.inputs.weather import Weather, month_of_hour
-from wrsn_gym.planning.heads import head_slots, place_heads
-from wrsn_gym.planning.layout import sensor_positions
-from wrsn_gym.planning.links import Links, links_within
-from wrsn_gym.planning.shade import ShadeMap
+from wrsn_gym.planning.composition import Source
+from wrsn_gym.planning.deployment import Deployment, deploy
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim import records
 from wrsn_gym.sim.engine import start
+from wrsn_gym.sim.places import lay_out
 from wrsn_gym.sim.records import NOBODY, Records, World
 from wrsn_gym.sim.traffic import poisson_table
-from wrsn_gym.units import DAY, HOUR
-
-
-def rules_of(scenario: Scenario) -> Records:
-    """The scenario as the kernels read it; the same for all its episodes but for the seed's two fields."""
-    horizon, first_station = scenario.days * DAY, scenario.sensors + head_slots(scenario)
-    left, bottom, width, height = scenario.field
-    sensor, charger, score = scenario.sensor, scenario.charger, scenario.score
-    margin = scenario.radio_range  # a charger may stop on the far side of a radio disk
-    values = {
-        "sensors": scenario.sensors,
-        "first_station": first_station,
-        "wait_site": first_station + 1,
-        "horizon": horizon,
-        "stop_at_first_death": scenario.until == "first_death",
-        "fixed_routing": scenario.routing == "fixed",
-        "reselect": scenario.head.reselect,
-        "left": left - margin,
-        "bottom": bottom - margin,
-        "side": max(width, height) + 2 * margin,
-        "radio_range": scenario.radio_range,
-        "epoch": scenario.traffic.epoch,
-        "fewest_packets": _poisson(scenario)[0],
-        "packet_rate": scenario.packet_rate,
-        "packet_time": scenario.traffic.packet_bits / scenario.traffic.bit_rate,
-        "sense_energy": sensor.sense_energy,
-        "send_energy": sensor.send_energy,
-        "receive_energy": sensor.receive_energy,
-        "buffer_capacity": scenario.head.buffer_packets,
-        "stand_in_charge": scenario.head.stand_in_charge,
-        "charger_capacity": charger.capacity,
-        "charge_power": charger.power,
-        "speed": charger.speed,
-        "move_energy": charger.move_energy,
-        "docking_time": charger.docking_time,
-        "service_points": 100 / (scenario.sensors * horizon),
-        "travel_points": score.travel_weight
-        * 100
-        * charger.move_energy
-        / (scenario.chargers * charger.power * horizon),
-        "latency_points": score.latency_weight / (scenario.sensors * scenario.packet_rate * HOUR * horizon),
-    }
-    rules = np.zeros(1, records.RULES)
-    for name, value in values.items():
-        rules[name] = value
-    return rules
+from wrsn_gym.units import wind_power
 
 
 def build_world(scenario: Scenario, rules: Records, recorded: Weather | None, seed: int) -> World:
-    """Layout, shade, weather, batteries and traffic each have a stream of their own, which nothing else draws on."""
-    layout_rng, shade_rng, weather_rng, battery_rng, traffic_rng = np.random.default_rng(seed).spawn(5)
+    """Deployment, weather, batteries and traffic each have a stream of their own, which nothing else draws on."""
+    deployment_rng, weather_rng, battery_rng, traffic_rng = np.random.default_rng(seed).spawn(4)
     if recorded is None:
         weather = generate_weather(scenario.weather, weather_rng, scenario.days, scenario.start_day)
     else:
         weather = recorded.episode(weather_rng, scenario.days, scenario.start_day)
-    hours = np.zeros(len(weather.irradiance), records.WEATHER_HOUR)
-    hours["irradiance"] = weather.irradiance
-    hours["month"] = months = month_of_hour(weather.first_hour + np.arange(len(hours)))
-
-    sensors, shade = sensor_positions(scenario, layout_rng), ShadeMap(scenario, shade_rng)
-    heads = place_heads(scenario, sensors, shade, int(months[0]), scenario.head.count)
-    points = np.concatenate([sensors, heads])
-    left, bottom, width, height = scenario.field
-    base = np.array([[left + width / 2, bottom + height / 2]])
-    links = links_within(points, scenario.radio_range)
+    calendar = month_of_hour(weather.first_hour + np.arange(len(weather.irradiance)))
+    month_rows = (calendar - calendar[0]) % 12
+    months = ((calendar[0] + np.arange(month_rows.max() + 1)) % 12).tolist()
+    deployment = deploy(scenario, months, deployment_rng)
+    places, links = lay_out(scenario, deployment)
 
     rules = rules.copy()
-    rules["first_hour"], rules["traffic_key"] = weather.first_hour, traffic_rng.bit_generator.random_raw()
-    nodes = _nodes(scenario, points, links, base, battery_rng)
-    state = np.zeros(1, records.STATE)
-    state["initial"], state["first_death"] = nodes["energy"].sum(), np.inf
+    rules["traffic_key"] = traffic_rng.bit_generator.random_raw()
+    nodes, stations = _nodes(scenario, deployment, battery_rng), deployment.months[0].stations
     world = World(
         rules=rules,
-        state=state,
+        state=_state(scenario, nodes, stations),
         nodes=nodes,
-        chargers=_chargers(scenario, base),
-        stations=_placed(records.STATION, base),
-        weather=hours,
-        poisson=_poisson(scenario)[1],
-        exposure=_exposure(shade, points, scenario.sensors, months),
-        links=links.other.astype(np.int32),
+        chargers=_chargers(scenario, stations),
+        stations=_stations(scenario, stations),
+        weather=_hours(scenario, weather, month_rows),
+        poisson=poisson_table(scenario.packet_rate * scenario.traffic.epoch)[1],
+        places=places,
+        links=links,
         queue=np.zeros(len(nodes) + 1, np.int32),
     )
     start(world)
     return world
 
 
-def _poisson(scenario: Scenario) -> tuple[int, Records]:
-    return poisson_table(scenario.packet_rate * scenario.traffic.epoch)
+def _hours(scenario: Scenario, weather: Weather, month_rows: Ints) -> Records:
+    hours, stress = np.zeros(len(month_rows), records.WEATHER_HOUR), scenario.stress
+    calm_and_dark = np.arange(len(hours)) % (24 * stress.every_days) >= 24 * (stress.every_days - stress.dark_days)
+    hours["irradiance"], hours["month"] = weather.irradiance * ~calm_and_dark, month_rows
+    if weather.wind is not None:
+        hours["wind_power"] = wind_power(weather.wind) * ~calm_and_dark
+    return hours
 
 
-def _placed(dtype: np.dtype, points: Floats) -> Records:
-    table = np.zeros(len(points), dtype)
-    table["x"], table["y"] = points.T
-    return table
-
-
-def _nodes(scenario: Scenario, points: Floats, links: Links, stations: Floats, rng: np.random.Generator) -> Records:
-    nodes = _placed(records.NODE, points)
-    nodes["first_link"], nodes["end_link"] = links.first[:-1], links.first[1:]
-    nodes["to_station"] = cKDTree(stations).query(points)[0]
+def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator) -> Records:
+    nodes = np.zeros(scenario.sensors + len(deployment.months[0].heads), records.NODE)
     nodes["alive"], nodes["claimed_by"] = True, NOBODY
 
-    sensors, sensor = nodes[: scenario.sensors], scenario.sensor
-    sensors["is_sensor"] = sensors["rechargeable"] = True
-    sensors["capacity"], sensors["wake_at"] = sensor.capacity, np.inf
-    sensors["energy"] = sensor.capacity * rng.uniform(*sensor.initial_charge, scenario.sensors)
+    sensors, wireless = nodes[: scenario.sensors], deployment.sources == Source.WIRELESS
+    sensors["is_sensor"], sensors["rechargeable"], sensors["duty"] = True, wireless, 1.0
+    sensors["capacity"] = np.where(wireless, scenario.sensor.capacity, scenario.harvesting.capacity)
+    sensors["wake_at"] = np.where(wireless, np.inf, scenario.harvesting.wake_at * scenario.harvesting.capacity)
+    sensors["energy"] = sensors["capacity"] * rng.uniform(*scenario.sensor.initial_charge, scenario.sensors)
 
     heads, head = nodes[scenario.sensors :], scenario.head
-    heads["is_head"] = True
-    heads["capacity"], heads["energy"] = head.capacity, head.initial_charge * head.capacity
-    heads["sleep_at"], heads["wake_at"] = head.rest_below * head.capacity, head.resume_at * head.capacity
-    heads["panel"] = head.panel_area * head.panel_efficiency
+    heads["is_head"], heads["rechargeable"], heads["wired"] = True, head.kind == "wireless", head.kind == "wired"
+    heads["capacity"], heads["energy"], heads["wake_at"] = head.capacity, head.initial_charge * head.capacity, np.inf
+    if head.kind == "solar":
+        heads["sleep_at"], heads["wake_at"] = head.rest_below * head.capacity, head.resume_at * head.capacity
     return nodes
 
 
+def _state(scenario: Scenario, nodes: Records, stations: Floats) -> Records:
+    state = np.zeros(1, records.STATE)
+    state["initial"], state["first_death"] = nodes["energy"].sum(), np.inf
+    state["courier_x"], state["courier_y"] = stations[0]
+    state["courier_stop"], state["courier_due"] = NOBODY, 0.0 if scenario.courier.enabled else np.inf
+    return state
+
+
 def _chargers(scenario: Scenario, stations: Floats) -> Records:
-    chargers = _placed(records.CHARGER, stations[np.arange(scenario.chargers) % len(stations)])
+    chargers = np.zeros(scenario.chargers, records.CHARGER)
+    chargers["x"], chargers["y"] = stations[np.arange(scenario.chargers) % len(stations)].T
     chargers["energy"], chargers["site"], chargers["due"] = scenario.charger.capacity, NOBODY, np.inf
     return chargers
 
 
-def _exposure(shade: ShadeMap, points: Floats, sensors: int, months: Ints) -> Floats:
-    exposure = np.zeros((12, len(points)))
-    for month in np.unique(months):
-        exposure[month, sensors:] = shade.exposure(points[sensors:], int(month))
-    return exposure
+def _stations(scenario: Scenario, points: Floats) -> Records:
+    stations, station = np.zeros(len(points), records.STATION), scenario.station
+    stations["x"], stations["y"] = points.T
+    stations["capacity"] = stations["energy"] = np.inf
+    if station.kind == "harvesting":
+        stations["capacity"], stations["energy"] = station.capacity, station.initial_charge * station.capacity
+    return stations

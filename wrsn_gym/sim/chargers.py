@@ -3,9 +3,10 @@
 import numpy as np
 
 from wrsn_gym.compiled import kernel
-from wrsn_gym.sim.life import come_up
-from wrsn_gym.sim.nodes import refresh, settle
+from wrsn_gym.sim.life import come_up, update_jamming
+from wrsn_gym.sim.nodes import empty_buffer, refresh, settle
 from wrsn_gym.sim.records import NOBODY, Phase, Record, World
+from wrsn_gym.sim.stations import settle_station
 
 
 @kernel
@@ -49,17 +50,20 @@ def end_phase(world: World, charger: Record) -> None:
 def _arrive(world: World, charger: Record) -> None:
     rules, state = world.rules[0], world.state[0]
     state.moving -= 1
+    packets = 0.0
     if charger.site >= rules.first_station:
         packets, charger.cargo = charger.cargo, 0.0
         state.delivered += packets
         state.waiting -= packets
-    else:
-        node = world.nodes[charger.site]
-        settle(state, node)
-        packets, node.buffer = node.buffer, 0.0
+        station = world.stations[charger.site - rules.first_station]
+        settle_station(station, state.time)
+        charger.to_take = min(rules.charger_capacity - charger_energy_at(charger, state.time), station.energy)
+        station.energy -= charger.to_take
+    elif rules.chargers_collect:
+        packets = empty_buffer(rules, state, world.nodes[charger.site])
         charger.cargo += packets
-        refresh(rules, state, node)
-    _begin(state, charger, Phase.DOCKED, rules.docking_time + packets * rules.packet_time, 0.0)
+    seconds = rules.docking_time + packets * rules.packet_time + charger.to_take / rules.refill_power
+    _begin(state, charger, Phase.DOCKED, seconds, 0.0)
     charger.x, charger.y = charger.goal_x, charger.goal_y
 
 
@@ -70,6 +74,7 @@ def _start_charge(world: World, charger: Record) -> None:
     settle(state, node)
     node.charging = rules.charge_power
     refresh(rules, state, node)
+    update_jamming(world)
 
 
 @kernel
@@ -79,7 +84,9 @@ def _finish(world: World, charger: Record) -> None:
     _begin(state, charger, Phase.FREE, np.inf, 0.0)
     charger.site, charger.to_give = NOBODY, 0.0
     if site >= rules.first_station:
-        charger.energy = rules.charger_capacity
+        filled = charger.to_take == rules.charger_capacity - charger.energy  # exactly, whatever a sum would round to
+        charger.energy = rules.charger_capacity if filled else charger.energy + charger.to_take
+        charger.to_take = 0.0
     elif site != NOBODY:
         node = world.nodes[site]
         settle(state, node)
@@ -87,6 +94,7 @@ def _finish(world: World, charger: Record) -> None:
         refresh(rules, state, node)
         if has_charged and not node.alive:
             come_up(world, site)
+        update_jamming(world)
 
 
 @kernel

@@ -6,14 +6,14 @@ import numpy as np
 
 from wrsn_gym.compiled import kernel
 from wrsn_gym.sim.chargers import end_phase
-from wrsn_gym.sim.life import come_up, go_down
-from wrsn_gym.sim.nodes import refresh, settle, time_to_battery_event, time_to_overflow
+from wrsn_gym.sim.courier import courier_arrives
+from wrsn_gym.sim.life import come_up, go_down, switch_release
+from wrsn_gym.sim.nodes import refresh, settle, time_to_backlog_event, time_to_battery_event, time_to_overflow
 from wrsn_gym.sim.orders import give_order
 from wrsn_gym.sim.records import NOBODY, Phase, Record, Records, World
-from wrsn_gym.sim.routing import route_all
+from wrsn_gym.sim.seasons import settle_heads, start_hour
 from wrsn_gym.sim.traffic import start_epoch
 from wrsn_gym.units import HOUR
-
 
 # What a step did: the reward's parts for service, travel and latency, in points; the seconds that passed; the charger
 # that decides next; whether the action was masked; terminated; truncated. A plain tuple leaves compiled code fastest.
@@ -22,18 +22,13 @@ Outcome: TypeAlias = tuple[float, float, float, float, int, bool, bool, bool]
 
 @kernel
 def start(world: World) -> None:
-    """Route a new world, and note each sensor's cluster. Nodes that start too low go down at once."""
+    """Route a new world. Nodes that start too low go down at once."""
     nodes = world.nodes
-    route_all(world)
-    for index in range(len(nodes)):
-        head = index
-        while nodes[head].planned_parent != NOBODY:
-            head = nodes[head].planned_parent
-        nodes[index].home, nodes[index].home_hops = head, nodes[index].planned_hops
+    settle_heads(world)
     start_epoch(world)
-    _start_hour(world)
+    start_hour(world)
     for index in range(len(nodes)):
-        if nodes[index].energy <= nodes[index].sleep_at:
+        if nodes[index].energy <= nodes[index].sleep_at and not nodes[index].wired:
             go_down(world, index)
 
 
@@ -80,7 +75,7 @@ def _first_free(chargers: Records) -> int:
 def _next_event(world: World) -> None:
     rules, state, chargers = world.rules[0], world.state[0], world.chargers
     next_epoch, next_hour = (state.epoch + 1) * rules.epoch, (state.hour + 1) * HOUR
-    time = min(rules.horizon, next_epoch, next_hour, state.alarm)
+    time = min(rules.horizon, next_epoch, next_hour, state.alarm, state.courier_due)
     for index in range(len(chargers)):
         time = min(time, chargers[index].due)
     _pass_time(rules, state, time)
@@ -93,7 +88,9 @@ def _next_event(world: World) -> None:
         start_epoch(world)
     if time == next_hour:
         state.hour += 1
-        _start_hour(world)
+        start_hour(world)
+    if time == state.courier_due:
+        courier_arrives(world)
     for index in range(len(chargers)):
         if chargers[index].due <= time:
             end_phase(world, chargers[index])
@@ -125,7 +122,14 @@ def _serve_due_nodes(world: World) -> None:
 def _node_event(world: World, index: int) -> None:
     rules, state, node = world.rules[0], world.state[0], world.nodes[index]
     settle(state, node)
-    if time_to_overflow(rules, node) < time_to_battery_event(node):
+    battery, overflow = time_to_battery_event(node), time_to_overflow(rules, node)
+    if time_to_backlog_event(rules, node) < min(battery, overflow):
+        if node.backlog_rate > 0:
+            node.backlog = rules.backlog_capacity
+            refresh(rules, state, node)
+        else:
+            switch_release(world, index)
+    elif overflow < battery:
         node.buffer = rules.buffer_capacity
         refresh(rules, state, node)
     elif node.power < 0:
@@ -135,14 +139,3 @@ def _node_event(world: World, index: int) -> None:
         come_up(world, index)
     else:
         end_phase(world, world.chargers[node.claimed_by])
-
-
-@kernel
-def _start_hour(world: World) -> None:
-    rules, state = world.rules[0], world.state[0]
-    weather = world.weather[state.hour]
-    for index in range(rules.sensors, len(world.nodes)):
-        node = world.nodes[index]
-        settle(state, node)
-        node.harvest = weather.irradiance * world.exposure[weather.month, index] * node.panel
-        refresh(rules, state, node)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wrsn_gym.compiled import kernel
-from wrsn_gym.sim.nodes import refresh, settle
+from wrsn_gym.sim.nodes import refresh, settle, spend_on_messages
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, World
 
 
@@ -22,11 +22,14 @@ def appoint_stand_ins(world: World, head: int) -> None:
             settle(state, node)
             node.mark = NO_ROUTE  # hops to the nearest stand-in
             reach = max(reach, node.home_hops - 1)
-    chosen = _furthest(world, head, reach, 0.0)
+    chosen, appointed = _furthest(world, head, reach, 0.0), 0
     while chosen != NOBODY:
-        nodes[chosen].is_head = True
+        nodes[chosen].is_head, appointed = True, appointed + 1
         _mark_hops_from(world, chosen)
         chosen = _furthest(world, head, reach, rules.stand_in_charge)
+    for index in range(rules.sensors):
+        if nodes[index].home == head:  # each stand-in floods its news, and every member answers
+            spend_on_messages(rules, state, nodes[index], 2.0 * appointed)
 
 
 @kernel

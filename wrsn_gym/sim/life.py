@@ -1,10 +1,10 @@
-"""Nodes going down and coming back."""
+"""Nodes dropping out of the network and coming back."""
 
 from wrsn_gym.compiled import kernel
 from wrsn_gym.sim.handover import appoint_stand_ins, dismiss_stand_ins
-from wrsn_gym.sim.nodes import settle
-from wrsn_gym.sim.records import World
-from wrsn_gym.sim.routing import join, leave, route_all
+from wrsn_gym.sim.nodes import set_backlog_rates, settle
+from wrsn_gym.sim.records import Phase, World
+from wrsn_gym.sim.routing import add_flow, join, leave, route_all
 
 
 @kernel
@@ -34,3 +34,37 @@ def come_up(world: World, index: int) -> None:
     else:
         dismiss_stand_ins(world, index)
         route_all(world)
+
+
+@kernel
+def update_jamming(world: World) -> None:
+    """A node within the interference radius of a charger at work can neither send nor relay."""
+    radius, chargers = world.rules[0].interference_radius, world.chargers
+    if radius == 0:
+        return
+    for index in range(len(world.nodes)):
+        node, jammed = world.nodes[index], False
+        for number in range(len(chargers)):
+            charger = chargers[number]
+            if charger.phase == Phase.CHARGING:
+                jammed |= (node.x - charger.x) ** 2 + (node.y - charger.y) ** 2 < radius**2
+        if jammed != node.jammed:
+            node.jammed = jammed
+            if jammed:
+                leave(world, index)
+            else:
+                join(world, index)
+
+
+@kernel
+def switch_release(world: World, index: int) -> None:
+    """A settled, connected sensor begins to send its backlog, or has sent it all."""
+    rules, state, node = world.rules[0], world.state[0], world.nodes[index]
+    load, worth = node.backlog_rate, node.backlog_time_rate
+    if load < 0:
+        node.backlog, node.backlog_time = 0.0, 0.0
+        set_backlog_rates(state, node, 0.0, 0.0)
+    else:
+        load, worth = rules.release_rate, rules.release_rate * node.backlog_time / node.backlog
+        set_backlog_rates(state, node, -load, -worth)
+    add_flow(rules, state, world.nodes, index, load, worth, 0)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.courier import courier_goal
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status
 from wrsn_gym.sim.simulation import Simulation
 
@@ -118,6 +119,13 @@ class Network:
         return _frozen(nodes["buffer"] + nodes["inflow"] * (self.time - nodes["stamp"]))
 
     @property
+    def outage(self) -> Floats:
+        """Seconds so far that each node has been down or cut off."""
+        nodes = self._nodes
+        ongoing = (nodes["status"] != Status.CONNECTED) * (self.time - nodes["stamp"])
+        return _frozen(nodes["down_time"] + nodes["cut_off_time"] + ongoing)
+
+    @property
     def claimed(self) -> Bools:
         """A charger is at the node or on its way."""
         return _frozen(self._nodes["claimed_by"] != NOBODY)
@@ -151,6 +159,28 @@ class Network:
     @property
     def station_position(self) -> Floats:
         return _points(self._simulation.world.stations)
+
+    @property
+    def station_energy(self) -> Floats:
+        """Infinite on the mains."""
+        stations = self._simulation.world.stations
+        stored = stations["energy"] + stations["harvest"] * (self.time - stations["stamp"])
+        return _frozen(np.minimum(stored, stations["capacity"]))
+
+    @property
+    def courier_position(self) -> Floats | None:
+        if not self.scenario.courier.enabled:
+            return None
+        state = self._simulation.world.state[0]
+        start, goal = np.array([state["courier_x"], state["courier_y"]]), courier_goal(self._simulation.world)
+        done = np.interp(self.time, [state["courier_departs"], state["courier_due"]], [0.0, 1.0])
+        return _frozen(start + done * (goal - start))
+
+    @property
+    def irradiance(self) -> float:
+        """W/m2 in the open, this hour."""
+        world = self._simulation.world
+        return float(world.weather["irradiance"][world.state["hour"][0]])
 
     @property
     def station_sites(self) -> range:

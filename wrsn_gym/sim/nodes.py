@@ -27,6 +27,14 @@ def drain_for(rules: Record, own: float, load: float) -> float:
 
 
 @kernel
+def own_flow(node: Record) -> tuple[float, float]:
+    """The `load` and `worth` that start at a node: what it senses, and what it releases from its backlog."""
+    if not node.alive:
+        return 0.0, 0.0
+    return node.packets - min(node.backlog_rate, 0.0), node.duty - min(node.backlog_time_rate, 0.0)
+
+
+@kernel
 def settle(state: Record, node: Record) -> None:
     """Bring a node up to the present at its old rates, and book what happened."""
     elapsed = state.time - node.stamp
@@ -42,9 +50,14 @@ def settle(state: Record, node: Record) -> None:
         node.down_time += elapsed
         return
     state.generated += node.packets * elapsed
+    if node.backlog_time_rate != 0:
+        node.backlog = max(node.backlog + node.backlog_rate * elapsed, 0.0)
+        node.backlog_time += node.backlog_time_rate * elapsed
     if node.status == Status.CUT_OFF:
         node.cut_off_time += elapsed
-        state.unrouted += node.packets * elapsed
+        state.unrouted += (node.packets - node.backlog_rate) * elapsed
+    elif node.wired:
+        state.delivered += node.load * elapsed
     elif node.is_head:
         state.overflowed += (node.load - node.inflow) * elapsed
 
@@ -58,11 +71,39 @@ def refresh(rules: Record, state: Record, node: Record) -> None:
         node.status, node.drain = Status.CUT_OFF, node.packets * rules.sense_energy
     else:
         node.status, node.drain = Status.CONNECTED, drain_for(rules, node.packets, node.load)
-    node.power = node.harvest + node.charging - node.drain
-    if node.is_head or node.serving > 0:
+    if node.wired:
+        node.harvest = node.drain
+    seconds = np.inf
+    if rules.backlog_capacity > 0:
+        _store_or_release(rules, state, node)
+        seconds = time_to_backlog_event(rules, node)
+    if node.is_head or node.serving != 0 or node.inflow != 0:
         _open_or_close_buffer(rules, state, node)
-    node.due = state.time + min(time_to_battery_event(node), time_to_overflow(rules, node))
+        seconds = min(seconds, time_to_overflow(rules, node))
+    node.power = node.harvest + node.charging - node.drain
+    node.due = state.time + min(seconds, time_to_battery_event(node))
     state.alarm = min(state.alarm, node.due)
+
+
+@kernel
+def empty_buffer(rules: Record, state: Record, node: Record) -> float:
+    """Returns the packets that it held."""
+    settle(state, node)
+    packets: float = node.buffer
+    node.buffer = 0.0
+    refresh(rules, state, node)
+    return packets
+
+
+@kernel
+def spend_on_messages(rules: Record, state: Record, node: Record, messages: float) -> None:
+    if node.alive and rules.message_energy > 0:
+        settle(state, node)
+        joules = min(messages * rules.message_energy, max(node.energy - node.sleep_at, 0.0))
+        node.energy -= joules
+        state.consumed += joules
+        state.control += joules
+        refresh(rules, state, node)
 
 
 @kernel
@@ -85,9 +126,34 @@ def time_to_overflow(rules: Record, node: Record) -> float:
 
 
 @kernel
+def time_to_backlog_event(rules: Record, node: Record) -> float:
+    """Until its backlog is full, or empty; or none at all if it can begin to release."""
+    if node.backlog_rate == 0:
+        return 0.0 if node.backlog > 0 and node.status == Status.CONNECTED else np.inf
+    seconds: float = ((rules.backlog_capacity if node.backlog_rate > 0 else 0.0) - node.backlog) / node.backlog_rate
+    return seconds
+
+
+@kernel
+def set_backlog_rates(state: Record, node: Record, packets: float, seconds: float) -> None:
+    state.inflow += packets - node.backlog_rate
+    node.backlog_rate, node.backlog_time_rate = packets, seconds
+
+
+@kernel
+def _store_or_release(rules: Record, state: Record, node: Record) -> None:
+    if node.status == Status.CONNECTED and node.backlog_rate < 0:
+        node.drain += node.backlog_rate * rules.receive_energy  # it sends these packets, but never received them
+    elif node.status == Status.CUT_OFF and node.backlog < rules.backlog_capacity:
+        set_backlog_rates(state, node, node.packets, node.duty)
+    else:
+        set_backlog_rates(state, node, 0.0, 0.0)
+
+
+@kernel
 def _open_or_close_buffer(rules: Record, state: Record, node: Record) -> None:
-    accepts = node.is_head and node.alive and node.carried > 0 and node.buffer < rules.buffer_capacity
-    serving, inflow = (node.carried, node.load) if accepts else (np.int32(0), 0.0)
+    accepts = node.is_head and node.status == Status.CONNECTED and node.buffer < rules.buffer_capacity
+    serving, inflow = (node.worth, node.load * (not node.wired)) if accepts else (0.0, 0.0)
     state.serving += serving - node.serving
     state.inflow += inflow - node.inflow
     node.serving, node.inflow = serving, inflow

@@ -4,8 +4,9 @@ import numpy as np
 
 from wrsn_gym.compiled import kernel
 from wrsn_gym.sim.chargers import set_off, wait
-from wrsn_gym.sim.nodes import buffer_at, energy_at
-from wrsn_gym.sim.records import NOBODY, Record, Records, World
+from wrsn_gym.sim.nodes import buffer_at, energy_at, spend_on_messages
+from wrsn_gym.sim.records import NOBODY, Record, World
+from wrsn_gym.sim.stations import stored_at, to_station
 
 FULL = 20  # levels are twentieths of a battery, from 0 to this
 BEARINGS = 32
@@ -34,14 +35,15 @@ def may_charge(node: Record, energy: float, spare: float) -> bool:
 @kernel
 def may_collect(rules: Record, node: Record, packets: float, spare: float) -> bool:
     least = LEAST_BUFFER * rules.buffer_capacity * (node.is_head & node.alive)
-    return bool((packets > least) & (node.claimed_by == NOBODY) & (spare >= 0))
+    return bool((packets > least) & (node.claimed_by == NOBODY) & (spare >= 0) & rules.chargers_collect)
 
 
 @kernel
-def may_dock(rules: Record, charger: Record, distance: float) -> bool:
-    """At a station. The slack absorbs the rounding of a trip planned to the last joule."""
-    has_business = charger.cargo > 0 or charger.energy < rules.charger_capacity
-    return bool(has_business and distance * rules.move_energy <= charger.energy + 1e-9 * rules.charger_capacity)
+def may_dock(rules: Record, charger: Record, station: Record, time: float) -> bool:
+    """To deliver or to refill. The slack absorbs the rounding of a trip planned to the last joule."""
+    refills = charger.energy < rules.charger_capacity and stored_at(station, time) >= rules.least_refill
+    trip = distance_to(charger, station.x, station.y) * rules.move_energy
+    return bool((charger.cargo > 0 or refills) and trip <= charger.energy + 1e-9 * rules.charger_capacity)
 
 
 @kernel
@@ -54,7 +56,7 @@ def give_order(world: World, site: int, level: int, approach: int) -> bool:
         return True
     if site >= rules.first_station:
         station = world.stations[site - rules.first_station]
-        if may_dock(rules, charger, distance_to(charger, station.x, station.y)):
+        if may_dock(rules, charger, station, state.time):
             charger.site = site
             set_off(rules, state, charger, station.x, station.y)
             return True
@@ -70,13 +72,14 @@ def _visit(world: World, charger: Record, site: int, level: int, approach: int) 
     spare = spare_energy(rules, charger, node, distance_to(charger, node.x, node.y))
     if may_charge(node, energy_at(node, state.time), spare):
         charger.to_give = min(level * node.capacity / FULL, spare)
+        _pass_request(world, site)
     elif not may_collect(rules, node, buffer_at(node, state.time), spare):
         return False
     x, y = node.x, node.y
     if approach > 0 and charger.to_give == 0:
         angle = 2 * np.pi * (approach - 1) / BEARINGS
         rim_x, rim_y = x + rules.radio_range * np.cos(angle), y + rules.radio_range * np.sin(angle)
-        trip = np.hypot(rim_x - charger.x, rim_y - charger.y) + _to_station(world.stations, rim_x, rim_y)
+        trip = np.hypot(rim_x - charger.x, rim_y - charger.y) + to_station(world.stations, rim_x, rim_y)
         if trip * rules.move_energy <= charger.energy:
             x, y = rim_x, rim_y
     charger.site, node.claimed_by = site, state.deciding
@@ -85,8 +88,8 @@ def _visit(world: World, charger: Record, site: int, level: int, approach: int) 
 
 
 @kernel
-def _to_station(stations: Records, x: float, y: float) -> float:
-    nearest = np.inf
-    for index in range(len(stations)):
-        nearest = min(nearest, np.hypot(stations[index].x - x, stations[index].y - y))
-    return nearest
+def _pass_request(world: World, index: int) -> None:
+    """A sensor's request for energy costs a message at every hop to its head."""
+    while index != NOBODY and world.rules[0].message_energy > 0:
+        spend_on_messages(world.rules[0], world.state[0], world.nodes[index], 1.0)
+        index = world.nodes[index].parent

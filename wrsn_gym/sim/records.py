@@ -56,6 +56,8 @@ NODE = _record(
     is_sensor="?",
     is_head="?",  # a head, or a sensor standing in for one
     rechargeable="?",
+    wired="?",  # mains power, and a line to the base
+    jammed="?",
     queued="?",
     parent="i4",
     planned_parent="i4",
@@ -63,18 +65,23 @@ NODE = _record(
     home_hops="i4",
     first_link="i4",
     end_link="i4",
-    serving="i4",  # sensors whose data ends up in this buffer
     mark="i4",  # scratch
     packets="f8",  # its own, a second
     load="f8",  # packets a second through it, its own included
+    duty="f8",  # its working mode: the share of the offered sensing that it does
+    worth="f8",  # seconds of sensing that pass through it each second
+    serving="f8",  # the part of that which its buffer takes in
     harvest="f8",
     charging="f8",
-    panel="f8",  # square metres times efficiency
     sleep_at="f8",
     wake_at="f8",
     due="f8",  # the time of its next event
     down_time="f8",
     cut_off_time="f8",
+    backlog="f8",  # its own packets, stored while it had no route
+    backlog_rate="f8",
+    backlog_time="f8",  # the seconds of sensing that they hold
+    backlog_time_rate="f8",
 )
 
 CHARGER = _record(
@@ -89,14 +96,28 @@ CHARGER = _record(
     goal_y="f8",
     due="f8",  # the end of this phase
     to_give="f8",
+    to_take="f8",  # at a station
     cargo="f8",  # packets
     site="i8",
     phase="i8",
 )
 
-STATION = _record(x="f8", y="f8")
+STATION = _record(x="f8", y="f8", energy="f8", stamp="f8", harvest="f8", capacity="f8")
 
-WEATHER_HOUR = _record(irradiance="f8", month="i8")
+WEATHER_HOUR = _record(irradiance="f8", wind_power="f8", month="i8")  # W/m2 both; `month` is a row of `World.places`
+
+# A node or a station in one month.
+PLACE = _record(
+    x="f8",
+    y="f8",
+    solar_gain="f8",  # square metres: area times efficiency times what the terrain lets through
+    wind_gain="f8",
+    most_power="f8",
+    messages="f8",  # that it sends to place the heads
+    first_link="i4",
+    end_link="i4",
+    next_stop="i8",  # of the courier; the first station holds the first
+)
 
 # The Poisson distribution of one sensor's packets in one epoch, laid out for inversion in constant time.
 POISSON_ROW = _record(cumulative="f8", start="i8")
@@ -109,11 +130,14 @@ RULES = _record(
     stop_at_first_death="?",
     fixed_routing="?",
     reselect="?",
+    heads_move="?",
+    stations_move="?",
+    chargers_collect="?",
+    first_harvester="i8",
     left="f8",
     bottom="f8",
     side="f8",
     radio_range="f8",
-    first_hour="i8",
     epoch="f8",
     traffic_key="u8",
     fewest_packets="i8",
@@ -122,13 +146,25 @@ RULES = _record(
     sense_energy="f8",
     send_energy="f8",
     receive_energy="f8",
+    message_energy="f8",
     buffer_capacity="f8",
+    backlog_capacity="f8",
+    release_rate="f8",
+    modes="(8,)f8",  # room for `parts.MAX_MODES`
+    mode_count="i8",
+    mode_band="f8",
     stand_in_charge="f8",
     charger_capacity="f8",
     charge_power="f8",
     speed="f8",
     move_energy="f8",
     docking_time="f8",
+    interference_radius="f8",
+    refill_power="f8",
+    least_refill="f8",
+    station_move_energy="f8",
+    courier_period="f8",
+    courier_speed="f8",
     service_points="f8",  # per second of one sensor's service
     travel_points="f8",  # per metre
     latency_points="f8",  # per second of one packet's waiting
@@ -139,12 +175,14 @@ STATE = _record(
     hour="i8",
     epoch="i8",
     alarm="f8",  # no node is due before this
+    month="i8",
+    stations_month="i8",  # lags behind while moving them would strand a charger
     deciding="i8",
     terminated="?",
     first_death="f8",
     handovers="i8",
     # The present rates of the score's three integrals, and the integrals.
-    serving="i8",
+    serving="f8",
     moving="i8",
     waiting="f8",
     inflow="f8",
@@ -157,11 +195,21 @@ STATE = _record(
     charged="f8",
     consumed="f8",
     spilled="f8",
+    control="f8",  # the part of `consumed` that went on messages
     # Packets.
     generated="f8",
     unrouted="f8",
     overflowed="f8",
     delivered="f8",
+    # The courier: on its way from (x, y), which it leaves at `departs`, to node `stop` or to the first station.
+    courier_x="f8",
+    courier_y="f8",
+    courier_departs="f8",
+    courier_due="f8",
+    courier_stop="i8",
+    courier_round_start="f8",
+    courier_cargo="f8",
+    courier_distance="f8",
 )
 
 
@@ -173,12 +221,12 @@ class World(NamedTuple):
     stations: Records
     weather: Records
     poisson: Records
-    exposure: NDArray[np.float64]  # month by node
+    places: Records  # month by node, then station
     links: NDArray[np.int32]
     queue: NDArray[np.int32]  # scratch, one place per node and one to spare
 
 
 def restore_dtypes(world: World) -> World:
     """numba recognises a record type by identity, and is several times slower to call with an unpickled equal."""
-    dtypes = (RULES, STATE, NODE, CHARGER, STATION, WEATHER_HOUR, POISSON_ROW)
+    dtypes = (RULES, STATE, NODE, CHARGER, STATION, WEATHER_HOUR, POISSON_ROW, PLACE)
     return World._make(next((array.view(dtype) for dtype in dtypes if dtype == array.dtype), array) for array in world)

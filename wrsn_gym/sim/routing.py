@@ -7,15 +7,15 @@ Under fixed routing it may only use the parent that it would have if every senso
 import numpy as np
 
 from wrsn_gym.compiled import kernel
-from wrsn_gym.sim.nodes import refresh, settle
+from wrsn_gym.sim.nodes import own_flow, refresh, settle
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Record, Records, World
 
 
 @kernel
 def leave(world: World, index: int) -> None:
-    """Take a node that has just gone down out of its tree, and find new routes for those behind it."""
+    """Take a node that has just gone down, or been jammed, out of its tree, and find new routes for those behind it."""
     rules, state, nodes, orphans = world.rules[0], world.state[0], world.nodes, world.queue
-    _add_flow(rules, state, nodes, nodes[index].parent, -nodes[index].load, -nodes[index].carried)
+    _shift_tree(rules, state, nodes, nodes[index], nodes[index].parent, -1)
     orphans[0], count, done = index, 1, 0
     while done < count:
         node = nodes[orphans[done]]
@@ -40,7 +40,7 @@ def join(world: World, index: int) -> None:
 @kernel
 def route_all(world: World) -> None:
     """Route everything afresh, after the set of heads has changed."""
-    _plan(world)
+    _plan(world, False)
     heads = 0
     for index in range(len(world.nodes)):
         _isolate(world.rules[0], world.state[0], world.nodes[index])
@@ -48,6 +48,33 @@ def route_all(world: World) -> None:
             world.queue[heads] = index
             heads += 1
     _reconnect(world, heads)
+
+
+@kernel
+def form_clusters(world: World) -> None:
+    """Give each node the head that it would use if all were well. No sensor may be standing in."""
+    nodes = world.nodes
+    _plan(world, True)
+    for index in range(len(nodes)):
+        head = index
+        while nodes[head].planned_parent != NOBODY:
+            head = nodes[head].planned_parent
+        nodes[index].home, nodes[index].home_hops = head, nodes[index].planned_hops
+
+
+@kernel
+def add_flow(rules: Record, state: Record, nodes: Records, index: int, load: float, worth: float, carried: int) -> None:
+    """Along the path from `index` to its head."""
+    while index != NOBODY:
+        node = nodes[index]
+        settle(state, node)
+        node.carried += carried
+        if node.carried > node.is_sensor:
+            node.load, node.worth = node.load + load, node.worth + worth
+        else:  # exactly its own, whatever the sums have rounded to
+            node.load, node.worth = own_flow(node)
+        refresh(rules, state, node)
+        index = node.parent
 
 
 @kernel
@@ -74,10 +101,12 @@ def _reconnect(world: World, count: int) -> None:
     for place in range(count):
         index = np.int64(queue[place])
         node = nodes[index]
-        if node.alive and node.is_head:
+        if not node.alive or node.jammed:
+            continue
+        if node.is_head:
             node.hops = 0
             refresh(rules, state, node)
-        elif node.alive:
+        else:
             parent = best_parent(world, index)
             if parent != NOBODY:
                 _adopt(rules, state, nodes, index, parent)
@@ -92,7 +121,7 @@ def _reconnect(world: World, count: int) -> None:
         node.queued = False
         for link in range(node.first_link, node.end_link):
             child = nodes[world.links[link]]
-            if child.hops <= node.hops or not child.alive or child.is_head:
+            if child.hops <= node.hops or not child.alive or child.is_head or child.jammed:
                 continue
             if rules.fixed_routing and child.planned_parent != index:
                 continue
@@ -108,7 +137,8 @@ def _reconnect(world: World, count: int) -> None:
 def _isolate(rules: Record, state: Record, node: Record) -> None:
     settle(state, node)
     node.parent, node.hops = NOBODY, NO_ROUTE
-    node.load, node.carried = node.packets * node.alive, node.is_sensor and node.alive
+    node.load, node.worth = node.packets * node.alive, node.duty * node.alive
+    node.carried = node.is_sensor and node.alive
     refresh(rules, state, node)
 
 
@@ -117,24 +147,16 @@ def _adopt(rules: Record, state: Record, nodes: Records, index: int, parent: int
     """Hang a node, with all that it carries, under `parent`."""
     node = nodes[index]
     if node.parent != parent:
-        _add_flow(rules, state, nodes, node.parent, -node.load, -node.carried)
-        _add_flow(rules, state, nodes, parent, node.load, node.carried)
+        _shift_tree(rules, state, nodes, node, node.parent, -1)
+        _shift_tree(rules, state, nodes, node, parent, 1)
     settle(state, node)
     node.parent, node.hops = parent, nodes[parent].hops + 1
     refresh(rules, state, node)
 
 
 @kernel
-def _add_flow(rules: Record, state: Record, nodes: Records, index: int, load: float, carried: int) -> None:
-    """Along the path from `index` to its head."""
-    while index != NOBODY:
-        node = nodes[index]
-        settle(state, node)
-        node.carried += carried
-        # With nobody behind it the load is exactly its own, whatever the sums have rounded to.
-        node.load = node.load + load if node.carried > node.is_sensor else node.packets
-        refresh(rules, state, node)
-        index = node.parent
+def _shift_tree(rules: Record, state: Record, nodes: Records, root: Record, path: int, sign: int) -> None:
+    add_flow(rules, state, nodes, np.int64(path), sign * root.load, sign * root.worth, sign * root.carried)
 
 
 @kernel
@@ -145,14 +167,14 @@ def _nearer(nodes: Records, node: Record, this: int, that: int) -> bool:
 
 
 @kernel
-def _plan(world: World) -> None:
-    """The routes if no sensor were dead: a breadth-first search from every head that is not resting."""
+def _plan(world: World, resting_too: bool) -> None:
+    """The routes if no sensor were dead: a breadth-first search from the heads."""
     nodes, queue = world.nodes, world.queue
     back = 0
     for index in range(len(nodes)):
         node = nodes[index]
         node.planned_parent, node.planned_hops, node.planned_carried = NOBODY, NO_ROUTE, node.is_sensor
-        if node.is_head and (node.alive or node.rechargeable):
+        if node.is_head and (node.alive or node.is_sensor or node.rechargeable or resting_too):
             queue[back], node.planned_hops = index, 0
             back += 1
     front = 0

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from gymnasium.error import ResetNeeded
 
+from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.climate import CLIMATES
 from wrsn_gym.inputs.weather_files import read_weather
 from wrsn_gym.planning.layout import check_layout
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sim.build import build_world, rules_of
+from wrsn_gym.sim.build import build_world
 from wrsn_gym.sim.engine import settle_all
 from wrsn_gym.sim.records import World, restore_dtypes
+from wrsn_gym.sim.rules import rules_of
 from wrsn_gym.units import DAY, HOUR
 
 
@@ -25,6 +27,8 @@ class Simulation:
         self._recorded = None if scenario.weather in CLIMATES else read_weather(scenario.weather)
         if self._recorded is not None:
             self._recorded.episode(np.random.default_rng(0), scenario.days, scenario.start_day)
+            if scenario.needs_wind and self._recorded.wind is None:
+                raise InputError(f"weather: {scenario.weather} has no wind speed, which this scenario's turbines need")
         self._world: World | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -54,6 +58,7 @@ class Simulation:
         service = 100 * state["served_time"] / offered_time
         travel = 100 * moving_energy / (scenario.chargers * scenario.charger.power * horizon)
         latency = state["waiting_time"] / (offered_time * scenario.packet_rate * HOUR)
+        uptime = state["time"] - sensors["down_time"]
         metrics = {
             "score": service - scenario.score.travel_weight * travel - scenario.score.latency_weight * latency,
             "service": service,
@@ -62,7 +67,12 @@ class Simulation:
             "travel": travel,
             "latency_hours": latency,
             "first_death_days": min(state["first_death"], state["time"]) / DAY,
+            "packet_delay_hours": _ratio(state["waiting_time"], state["delivered"] + state["waiting"], 0.0) / HOUR,
+            "efficiency": 100 * _ratio(state["charged"], state["charged"] + moving_energy, 0.0),
+            "fairness": _ratio(uptime.sum() ** 2, len(uptime) * (uptime**2).sum(), 1.0),
             "handovers": state["handovers"],
+            "control_energy": state["control"],
+            "courier_distance": state["courier_distance"],
         }
         return {name: float(value) for name, value in metrics.items()}
 
@@ -75,6 +85,10 @@ class Simulation:
         world = self.world
         packets = {name: float(world.state[0][name]) for name in ("generated", "unrouted", "overflowed", "delivered")}
         return packets | {
-            "buffered": float(world.nodes["buffer"].sum()),
-            "carried": float(world.chargers["cargo"].sum()),
+            "buffered": float(world.nodes["buffer"].sum() + world.nodes["backlog"].sum()),
+            "carried": float(world.chargers["cargo"].sum() + world.state["courier_cargo"][0]),
         }
+
+
+def _ratio(part: float, whole: float, otherwise: float) -> float:
+    return part / whole if whole > 0 else otherwise

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import pdtr
 
 from wrsn_gym.compiled import kernel
-from wrsn_gym.sim.nodes import refresh, settle
+from wrsn_gym.sim.nodes import own_flow, refresh, settle
 from wrsn_gym.sim.records import NOBODY, POISSON_ROW, Record, Records, World
 
 FEWEST_ROWS = 1024
@@ -42,18 +42,21 @@ def packet_count(rules: Record, poisson: Records, epoch: int, sensor: int) -> in
 
 @kernel
 def start_epoch(world: World) -> None:
-    """Draw every sensor's packets for this epoch, and load the trees with them."""
+    """Draw every sensor's packets for this epoch, and load the trees with them. Harvesters pick their mode."""
     rules, state, nodes = world.rules[0], world.state[0], world.nodes
     for index in range(len(nodes)):
         settle(state, nodes[index])
-        nodes[index].load = 0.0
+        nodes[index].load, nodes[index].worth = 0.0, 0.0
     per_second = 1 / rules.epoch
     for sensor in range(rules.sensors):
-        packets = packet_count(rules, world.poisson, state.epoch, sensor) * per_second
-        nodes[sensor].packets = packets
-        index = sensor if nodes[sensor].alive else NOBODY
+        node = nodes[sensor]
+        if rules.mode_count > 0 and not node.rechargeable:
+            node.duty = rules.modes[int(min(node.energy / node.capacity / rules.mode_band, rules.mode_count - 1))]
+        node.packets = packet_count(rules, world.poisson, state.epoch, sensor) * per_second * node.duty
+        (load, worth), index = own_flow(node), sensor
         while index != NOBODY:
-            nodes[index].load += packets
+            nodes[index].load += load
+            nodes[index].worth += worth
             index = nodes[index].parent
     state.alarm = np.inf
     for index in range(len(nodes)):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import amounts, as_points, one_each
 from wrsn_baselines.algorithms.cmst import best_tree, esau_williams
 from wrsn_baselines.algorithms.insertion import insert_by_deadline
-from wrsn_baselines.algorithms.tours import distance_table
+from wrsn_gym.arguments import amounts, as_points, one_each
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.tours import distance_table
 
 
 def adaptive_tour(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import amounts
+from wrsn_gym.arguments import amounts
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import compiled, kernel
 from wrsn_gym.errors import InputError

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import amounts, one_each, positive
-from wrsn_baselines.algorithms.tours import distance_table
+from wrsn_gym.arguments import amounts, one_each, positive
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import kernel
 from wrsn_gym.errors import InputError
+from wrsn_gym.planning.tours import distance_table
 
 MOST_REQUESTS = 20
 

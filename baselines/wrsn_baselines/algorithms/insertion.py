@@ -6,10 +6,10 @@ seconds (`travel`), and a request that has been given up is `due` at infinity.
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import amounts, one_each, positive
-from wrsn_baselines.algorithms.tours import distance_table, shorten, unordered_route
+from wrsn_gym.arguments import amounts, one_each, positive
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.compiled import compiled, kernel
+from wrsn_gym.planning.tours import distance_table, shorten, unordered_route
 
 
 def insert_by_deadline(

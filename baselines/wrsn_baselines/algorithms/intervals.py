@@ -8,7 +8,7 @@ ignored, as in the paper. Every function returns indices in order of time, and n
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from wrsn_baselines.algorithms.arguments import one_each, positive
+from wrsn_gym.arguments import one_each, positive
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.compiled import compiled
 from wrsn_gym.errors import InputError

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from wrsn_baselines.algorithms.tours import distance_table, shortest_order
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.tours import distance_table, shortest_order
 
 
 def add_data_stops(sensors: Floats, heads: Floats, start: Floats, end: Floats, first: int = 0) -> Ints:

@@ -19,7 +19,7 @@ import math
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import amounts, one_each
+from wrsn_gym.arguments import amounts, one_each
 from wrsn_gym.arrays import Floats
 from wrsn_gym.compiled import kernel
 

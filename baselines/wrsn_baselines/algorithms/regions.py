@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import as_points, one_each
+from wrsn_gym.arguments import as_points, one_each
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import compiled, kernel
 from wrsn_gym.errors import InputError

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from wrsn_baselines.algorithms.arguments import amounts, as_point, as_points
+from wrsn_gym.arguments import amounts, as_point, as_points
 from wrsn_gym.arrays import Floats
 from wrsn_gym.compiled import kernel
 from wrsn_gym.errors import InputError

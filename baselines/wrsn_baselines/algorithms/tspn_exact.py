@@ -7,7 +7,7 @@ with the offset u[i] inside the unit disk, so a radius of 0 needs no special cas
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from wrsn_baselines.algorithms.arguments import amounts, as_point, as_points
+from wrsn_gym.arguments import amounts, as_point, as_points
 from wrsn_gym.arrays import Floats
 
 BARRIER_WEIGHTS = np.logspace(0, -10, 11)  # in units of the largest radius

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import amounts, one_each, positive
-from wrsn_baselines.algorithms.tours import distance_table
+from wrsn_gym.arguments import amounts, one_each, positive
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import kernel
 from wrsn_gym.errors import InputError
+from wrsn_gym.planning.tours import distance_table
 
 # Lifetimes run to days and drives to minutes, so evenly spaced weights would nearly all mean "earliest deadline first".
 LIFETIME_WEIGHTS: Floats = np.concatenate(([0.0], np.logspace(-5, 0, 21)))

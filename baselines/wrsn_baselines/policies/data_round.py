@@ -4,9 +4,9 @@ from collections import deque
 
 import numpy as np
 
-from wrsn_baselines.algorithms.tours import shortest_order
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Ints
+from wrsn_gym.planning.tours import shortest_order
 
 NEARLY_FULL = 0.7  # of a buffer
 
@@ -20,7 +20,7 @@ class DataClock:
 
     def take_due_heads(self, now: Situation, lead: float = 0.0) -> Ints:
         """The nodes to empty on a round that ends `lead` seconds from now; none unless a round is due."""
-        if now.time <= self._last:
+        if now.time <= self._last or now.scenario.courier.enabled:
             return np.empty(0, np.int64)
         buffer = now.network.buffer
         fullest = buffer.max() * (1 + lead / max(now.time - self._last, lead, 1.0))

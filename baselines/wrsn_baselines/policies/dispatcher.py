@@ -29,14 +29,13 @@ class Dispatcher(Settings, ABC):
         self._env = engine_env(env)
         if not isinstance(self._env.action_space, gym.spaces.MultiDiscrete):
             raise InputError('the baselines choose among all sites: make the env with view="full"')
-        network, scenario = self._env.network, self._env.scenario
-        self._position, self._capacity = network.position, network.capacity
+        scenario = self._env.scenario
         self._reserve = scenario.sensor.capacity + 2 * math.hypot(*scenario.field[2:]) * scenario.charger.move_energy
         self._clock = DataClock(self.data_period_hours * HOUR)
         self._data_round = DataRound(self._clock)
 
     def act(self, observation: Any) -> Ints:
-        now = Situation(self._env.network, self._env.action_masks(), self._position, self._capacity)
+        now = Situation(self._env.network, self._env.action_masks())
         action = self._data_round.next_action(now) if self.uses_data_round else None
         if action is None and (self._clock.cargo_is_stale(now) or now.charger_energy < self._reserve):
             action = now.dock()

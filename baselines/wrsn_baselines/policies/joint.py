@@ -7,13 +7,13 @@ import numpy as np
 
 from wrsn_baselines.algorithms.joint_order import add_data_stops
 from wrsn_baselines.algorithms.recharge_time import assigned_times, optimal_times
-from wrsn_baselines.algorithms.tours import arrival_times, shortest_order
 from wrsn_baselines.algorithms.tspn import touch_points
 from wrsn_baselines.policies.adaptive import adaptive_order, begun_within, nearest_requests, stay_to_fill
 from wrsn_baselines.policies.planner import Planner, Stop
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.tours import arrival_times, shortest_order
 from wrsn_gym.sim.orders import FULL
 from wrsn_gym.units import HOUR
 

@@ -14,9 +14,9 @@ DYING_WITHIN = DAY  # a sensor this close to death asks for energy whatever its 
 
 
 class Situation:
-    def __init__(self, network: Network, legal: Bools, position: Floats, capacity: Floats) -> None:
+    def __init__(self, network: Network, legal: Bools) -> None:
         self.network, self.scenario, self.legal = network, network.scenario, legal
-        self.position, self.capacity = position, capacity
+        self.position, self.capacity = network.position, network.capacity
         self.charger, self.time = network.charger, network.time
 
     @cached_property

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from wrsn_baselines.algorithms.adaptive import adaptive_tour
-from wrsn_baselines.algorithms.tours import path_length
+from wrsn_gym.planning.tours import path_length
 
 START = np.zeros(2)
 

@@ -8,9 +8,9 @@ import pytest
 
 from wrsn_baselines.algorithms.exact_route import MOST_REQUESTS, exact_order
 from wrsn_baselines.algorithms.insertion import insert_by_deadline
-from wrsn_baselines.algorithms.tours import nearest_neighbour_order, path_length, shortest_order
 from wrsn_baselines.algorithms.weighted_sum import weighted_sum_order
 from wrsn_gym.errors import InputError
+from wrsn_gym.planning.tours import nearest_neighbour_order, path_length, shortest_order
 
 START, SPEED = np.array([80.0, 80.0]), 2.0
 

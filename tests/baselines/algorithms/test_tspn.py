@@ -2,9 +2,9 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from wrsn_baselines.algorithms.tours import path_length, shortest_order
 from wrsn_baselines.algorithms.tspn import nearest_points, touch_points
 from wrsn_baselines.algorithms.tspn_exact import exact_points
+from wrsn_gym.planning.tours import path_length, shortest_order
 
 START = np.zeros(2)
 ENDS = pytest.mark.parametrize("end", [None, START], ids=["open", "closed"])

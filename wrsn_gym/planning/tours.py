@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from wrsn_baselines.algorithms.arguments import amounts, as_point, as_points, positive
+from wrsn_gym.arguments import amounts, as_point, as_points, positive
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import compiled, kernel
 

@@ -4,8 +4,8 @@ from itertools import pairwise, permutations
 import numpy as np
 import pytest
 
-from wrsn_baselines.algorithms.tours import arrival_times, nearest_neighbour_order, path_length, shortest_order
 from wrsn_gym.errors import InputError
+from wrsn_gym.planning.tours import arrival_times, nearest_neighbour_order, path_length, shortest_order
 
 START = np.zeros(2)
 ENDS = pytest.mark.parametrize("end", [None, START, np.array([100.0, 30.0])], ids=["open", "closed", "elsewhere"])

@@ -1,0 +1,54 @@
+"""Everything that stands in the field during an episode, month by month."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.composition import Source, sensor_sources
+from wrsn_gym.planning.heads import place_heads
+from wrsn_gym.planning.layout import sensor_positions
+from wrsn_gym.planning.stations import place_stations
+from wrsn_gym.planning.terrain import Terrain
+from wrsn_gym.scenario.scenario import Scenario
+
+
+class Month(NamedTuple):
+    number: int  # January is 0
+    heads: Floats
+    messages: Floats  # that each sensor sent to place them
+    stations: Floats
+
+
+class Deployment(NamedTuple):
+    sensors: Floats
+    sources: Ints
+    terrain: Terrain
+    months: list[Month]
+
+
+def deploy(scenario: Scenario, months: list[int], rng: np.random.Generator) -> Deployment:
+    """It depends on the calendar and the terrain, never on the weather to come or on any action."""
+    layout_rng, terrain_rng, source_rng, station_rng = rng.spawn(4)
+    sensors, terrain = sensor_positions(scenario, layout_rng), Terrain(scenario, terrain_rng)
+    sources = sensor_sources(scenario, sensors, terrain, months[0], source_rng)
+    wireless = sensors[sources == Source.WIRELESS]
+    heads, messages = place_heads(scenario, sensors, terrain, months[0], scenario.head.count)
+    stations = place_stations(scenario, wireless, terrain, months[0], station_rng)
+    plan = [Month(months[0], heads, messages, stations)]
+    for month in months[1:]:
+        if scenario.head.move_monthly:
+            moved, messages = place_heads(scenario, sensors, terrain, month, len(heads))
+            heads = _matched(heads, moved)
+        if scenario.station.move_monthly:
+            stations = _matched(stations, place_stations(scenario, wireless, terrain, month, station_rng))
+        plan.append(Month(month, heads, messages, stations))
+    return Deployment(sensors, sources, terrain, plan)
+
+
+def _matched(old: Floats, new: Floats) -> Floats:
+    """`new`, in the order that moves the hardware least."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
+    return new[linear_sum_assignment(cdist(old, new))[1]]

@@ -1,0 +1,69 @@
+"""A scenario as the kernels read it."""
+
+import numpy as np
+
+from wrsn_gym.planning.heads import head_slots
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.orders import FULL
+from wrsn_gym.sim.records import RULES, Records
+from wrsn_gym.sim.traffic import poisson_table
+from wrsn_gym.units import DAY, HOUR
+
+
+def rules_of(scenario: Scenario) -> Records:
+    """The same for all of a scenario's episodes, but for `traffic_key`, which the seed sets."""
+    horizon, first_station = scenario.days * DAY, scenario.sensors + head_slots(scenario)
+    left, bottom, width, height = scenario.field
+    sensor, harvesting, charger, score = scenario.sensor, scenario.harvesting, scenario.charger, scenario.score
+    margin = scenario.radio_range  # a charger may stop on the far side of a radio disk
+    fleet_energy = scenario.chargers * charger.power * horizon
+    values = {
+        "sensors": scenario.sensors,
+        "first_station": first_station,
+        "wait_site": first_station + scenario.station.count,
+        "horizon": horizon,
+        "stop_at_first_death": scenario.until == "first_death",
+        "fixed_routing": scenario.routing == "fixed",
+        "reselect": scenario.head.reselect,
+        "heads_move": scenario.head.move_monthly,
+        "stations_move": scenario.station.move_monthly,
+        "chargers_collect": not scenario.courier.enabled,
+        "first_harvester": 0 if harvesting.solar_share + harvesting.wind_share > 0 else scenario.sensors,
+        "left": left - margin,
+        "bottom": bottom - margin,
+        "side": max(width, height) + 2 * margin,
+        "radio_range": scenario.radio_range,
+        "epoch": scenario.traffic.epoch,
+        "fewest_packets": poisson_table(scenario.packet_rate * scenario.traffic.epoch)[0],
+        "packet_rate": scenario.packet_rate,
+        "packet_time": scenario.traffic.packet_bits / scenario.traffic.bit_rate,
+        "sense_energy": sensor.sense_energy,
+        "send_energy": sensor.send_energy,
+        "receive_energy": sensor.receive_energy,
+        "message_energy": scenario.traffic.message_energy,
+        "buffer_capacity": scenario.head.buffer_packets,
+        "backlog_capacity": sensor.backlog_packets,
+        "release_rate": sensor.release_factor * scenario.packet_rate,
+        "mode_count": 0 if harvesting.modes == (1.0,) else len(harvesting.modes),
+        "mode_band": harvesting.mode_band,
+        "stand_in_charge": scenario.head.stand_in_charge,
+        "charger_capacity": charger.capacity,
+        "charge_power": charger.power,
+        "speed": charger.speed,
+        "move_energy": charger.move_energy,
+        "docking_time": charger.docking_time,
+        "interference_radius": charger.interference_radius,
+        "refill_power": scenario.station.refill_power or np.inf,
+        "least_refill": min(charger.capacity, scenario.station.capacity) / FULL,
+        "station_move_energy": scenario.station.move_energy,
+        "courier_period": scenario.courier.period,
+        "courier_speed": scenario.courier.speed,
+        "service_points": 100 / (scenario.sensors * horizon),
+        "travel_points": score.travel_weight * 100 * charger.move_energy / fleet_energy,
+        "latency_points": score.latency_weight / (scenario.sensors * scenario.packet_rate * HOUR * horizon),
+    }
+    rules = np.zeros(1, RULES)
+    for name, value in values.items():
+        rules[name] = value
+    rules["modes"][0, : len(harvesting.modes)] = harvesting.modes
+    return rules
