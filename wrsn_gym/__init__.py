@@ -2,7 +2,7 @@
 
 from wrsn_gym.envs.columns import CandidateColumn, ChargerColumn, NetworkColumn, SiteColumn
 from wrsn_gym.envs.policy import Policy, ShortlistPolicy
-from wrsn_gym.envs.registry import register_envs
+from wrsn_gym.envs.registry import aec_env, register_envs
 from wrsn_gym.errors import InputError
 from wrsn_gym.scenario.scenario import Scenario
 
@@ -15,6 +15,7 @@ __all__ = [
     "Scenario",
     "ShortlistPolicy",
     "SiteColumn",
+    "aec_env",
 ]
 
 register_envs()

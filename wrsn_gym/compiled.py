@@ -29,6 +29,11 @@ def kernel(function: Function) -> Function:
     return _jit(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """A `kernel` that runs once per node, and so is built into its callers."""
+    return _jit(function, _nrt=False, forceinline=True)
+
+
 def _jit(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if numba.config.DISABLE_JIT:
@@ -61,7 +66,9 @@ def _fingerprint(module: str) -> str:
     """A digest of a module's source and of every module of ours that it imports, directly or not."""
     modules = [module]
     for name in modules:
-        imported = re.findall(r"^from (wrsn_[\w.]+) import", _source(name), flags=re.MULTILINE)
+        statements = re.findall(r"^from (wrsn_[\w.]+) import (.*)", _source(name), flags=re.MULTILINE)
+        imported = [source for source, _ in statements]
+        imported += [f"{source}.{member}" for source, members in statements for member in members.split(", ")]
         modules.extend(other for other in dict.fromkeys(imported) if other not in modules)
     return hashlib.sha256("".join(map(_source, modules)).encode()).hexdigest()[:16]
 

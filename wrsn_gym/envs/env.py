@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 import gymnasium as gym
+import numpy as np
 from gymnasium.error import ResetNeeded
 
 from wrsn_gym.arrays import Bools
@@ -19,6 +20,10 @@ VIEWS: dict[str, type[FullView | ShortlistView]] = {"full": FullView, "shortlist
 FIRST_UNSEEDED = 2**32  # episodes that nobody seeded are never the test seeds
 
 
+def episode_seed(seed: int | None, rng: np.random.Generator) -> int:
+    return int(rng.integers(FIRST_UNSEEDED, 2**63)) if seed is None else seed
+
+
 class WRSNEnv(gym.Env[Any, Any]):
     """Mobile chargers keep a sensor network alive and collect its data. A step is one decision by one charger.
 
@@ -30,8 +35,8 @@ class WRSNEnv(gym.Env[Any, Any]):
     give in twentieths of the node's capacity, or a wait of 5 * (level + 1) minutes; `approach` is 0 for the node
     itself, or 1 to 32 for a point on its radio disk, anticlockwise from east, when there is nothing to charge.
 
-    `view="shortlist"`. The observation is 40 candidates by `CandidateColumn`, flattened, then `NetworkColumn`; the
-    action is one of 96.
+    `view="shortlist"`. The observation is 38 candidates by `CandidateColumn`, flattened, then `NetworkColumn`; the
+    action is one of 92.
 
     The reward is the step's share of the score, in points out of 100: service, less travel and latency. `info` holds
     those three parts, `elapsed` (seconds), `charger` (who decides next) and `masked` (the action was illegal, and
@@ -67,9 +72,9 @@ class WRSNEnv(gym.Env[Any, Any]):
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
-        self._simulation.reset(int(self.np_random.integers(FIRST_UNSEEDED, 2**63)) if seed is None else seed)
+        self._simulation.reset(episode_seed(seed, self.np_random))
         self._running = True
-        return self._view.observe(), {"elapsed": 0.0, "charger": 0}
+        return self._view.observe(self._simulation.world), {"elapsed": 0.0, "charger": 0}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if not self._running:

@@ -3,7 +3,7 @@
 from wrsn_gym.arrays import Floats32
 from wrsn_gym.compiled import kernel
 from wrsn_gym.envs.columns import NetworkColumn
-from wrsn_gym.sim.nodes import drain_for, energy_at
+from wrsn_gym.sim.nodes import energy_at, mean_drain
 from wrsn_gym.sim.records import NO_ROUTE, Record, World
 from wrsn_gym.sim.stations import stored_at, to_station
 from wrsn_gym.units import DAY, HOUR
@@ -48,8 +48,8 @@ def store_feature(rules: Record, station: Record, time: float) -> float:
 
 
 @kernel
-def describe_network(world: World, alive: int, charge: float, fullest_buffer: float, out: Floats32) -> None:
-    """`alive`, `charge` and `fullest_buffer` come from the caller's pass over the nodes; the first two are sums."""
+def describe_network(world: World, fullest_buffer: float, out: Floats32) -> None:
+    """`fullest_buffer` comes from the caller's pass over the nodes."""
     rules, state, chargers = world.rules[0], world.state[0], world.chargers
     own, heads = chargers[state.deciding], len(world.nodes) - rules.sensors
     head_charge, resting = 0.0, 0
@@ -60,15 +60,15 @@ def describe_network(world: World, alive: int, charge: float, fullest_buffer: fl
     others_cargo = 0.0
     for index in range(len(chargers)):
         others_cargo += chargers[index].cargo * (index != state.deciding)
-    least_demand = rules.sensors * drain_for(rules, rules.packet_rate, rules.packet_rate)
+    least_demand = rules.sensors * mean_drain(rules, True, 1)
 
     out[NetworkColumn.TIME_LEFT] = 1 - state.time / rules.horizon
     out[NetworkColumn.DAYS_LEFT] = squash((rules.horizon - state.time) / DAY, HALF_DAYS_LEFT)
     out[NetworkColumn.HOUR] = state.time % DAY / DAY
     out[NetworkColumn.SUNLIGHT] = min(world.weather[state.hour].irradiance / BRIGHTEST, 1.0)
     out[NetworkColumn.SERVING] = min(max(state.serving, 0.0) / rules.sensors, 1.0)
-    out[NetworkColumn.ALIVE] = (alive - (heads - resting)) / rules.sensors
-    out[NetworkColumn.MEAN_CHARGE] = min(max(charge - head_charge, 0.0) / rules.sensors, 1.0)
+    out[NetworkColumn.ALIVE] = 1 - state.dead / rules.sensors
+    out[NetworkColumn.MEAN_CHARGE] = state.mean_charge
     out[NetworkColumn.SUPPLY] = squash(len(chargers) * rules.charge_power, least_demand)
     out[NetworkColumn.WAITING] = data_feature(rules, state.waiting)
     out[NetworkColumn.FULLEST_BUFFER] = min(fullest_buffer / rules.buffer_capacity, 1.0)

@@ -31,26 +31,25 @@ class FullView:
     def __init__(self, simulation: Simulation) -> None:
         self._simulation = simulation
         self._sites = sites = int(simulation.rules["wait_site"][0]) + 1
-        shapes = {
+        self.shapes: dict[str, tuple[int, ...]] = {
             "sites": (sites, len(SiteColumn)),
             "chargers": (simulation.scenario.chargers, len(ChargerColumn)),
             "network": (len(NetworkColumn),),
             "mask": (sites,),
         }
-        self._shapes = tuple(shapes.values())
         self.observation_space = spaces.Dict(
-            {name: spaces.Box(0, 1, shape, np.float32) for name, shape in shapes.items()}
+            {name: spaces.Box(0, 1, shape, np.float32) for name, shape in self.shapes.items()}
         )
         self.action_space = spaces.MultiDiscrete([sites, FULL + 1, BEARINGS + 1])
         self._mask = np.ones(int(self.action_space.nvec.sum()), bool)
 
-    def observe(self) -> dict[str, Floats32]:
+    def observe(self, world: World) -> dict[str, Floats32]:
         observation = self._blank()
-        observe(self._simulation.world, *observation.values(), self._mask)
+        observe(world, *observation.values(), self._mask)
         return observation
 
     def step(self, action: Any) -> tuple[dict[str, Floats32], Outcome]:
-        site, level, approach = self._checked(action)
+        site, level, approach = self.checked(action)
         observation = self._blank()
         return observation, step_and_observe(
             self._simulation.world, site, level, approach, *observation.values(), self._mask
@@ -60,7 +59,7 @@ class FullView:
         return self._mask.copy()
 
     def _blank(self) -> dict[str, Floats32]:
-        sites, chargers, network, mask = self._shapes
+        sites, chargers, network, mask = self.shapes.values()
         return {
             "sites": np.empty(sites, np.float32),
             "chargers": np.empty(chargers, np.float32),
@@ -68,7 +67,7 @@ class FullView:
             "mask": np.empty(mask, np.float32),
         }
 
-    def _checked(self, action: Any) -> list[int]:
+    def checked(self, action: Any) -> list[int]:
         array = np.asarray(action)
         if array.shape == (3,) and array.dtype.kind in "iu":
             site, level, approach = parts = array.tolist()
@@ -118,13 +117,13 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
         1 / rules.buffer_capacity,
         HALF_DISTANCE_HOPS * rules.radio_range,
     )
-    alive, total_charge, fullest = 0, 0.0, 0.0
+    fullest = 0.0
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         energy, packets, distance = energy_at(node, time), buffer_at(node, time), distance_to(own, node.x, node.y)
         spare, charge = spare_energy(rules, own, node, distance), energy / node.capacity
         mask[index] = may_charge(node, energy, spare) | may_collect(rules, node, packets, spare)
-        alive, total_charge, fullest = alive + node.alive, total_charge + charge, max(fullest, packets)
+        fullest = max(fullest, packets)
         row = sites[index]
         row[SiteColumn.X] = (node.x - rules.left) * per_metre
         row[SiteColumn.Y] = (node.y - rules.bottom) * per_metre
@@ -138,7 +137,7 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
         row[SiteColumn.HOPS] = hops_feature(node.hops)
         row[SiteColumn.CARRIED] = squash(node.carried, HALF_CARRIED)
         row[SiteColumn.BUFFER] = min(packets * per_packet, 1.0)
-    describe_network(world, alive, total_charge, fullest, network)
+    describe_network(world, fullest, network)
 
 
 @kernel

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
-import gymnasium as gym
-
 from wrsn_gym.arrays import Bools, Floats32, Ints
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.envs.shortlist import ShortlistView
@@ -36,10 +34,12 @@ class ShortlistPolicy:
         self._choose = choose
 
     def reset(self, env: Any) -> None:
-        inner = engine_env(env)
-        self._view = ShortlistView(inner._simulation)
-        self._translate = not isinstance(inner.action_space, gym.spaces.Discrete)
+        self._env = engine_env(env)
+        self._view = None if isinstance(self._env._view, ShortlistView) else ShortlistView(self._env._simulation)
 
     def act(self, observation: Any) -> Ints | int:
-        index = int(self._choose(self._view.observe(), self._view.mask()))
-        return self._view.full_action(index) if self._translate else index
+        if self._view is None:
+            vector = observation["observation"] if isinstance(observation, dict) else observation
+            return int(self._choose(vector, self._env.action_masks()))
+        vector = self._view.observe(self._env._simulation.world)
+        return self._view.full_action(int(self._choose(vector, self._view.mask())))

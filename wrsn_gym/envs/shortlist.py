@@ -1,16 +1,17 @@
-"""The shortlist view: 40 candidate sites in a flat vector, and a `Discrete` action. Its size fits every network.
+"""The shortlist view: 38 candidate sites in a flat vector, and a `Discrete` action. Its size fits every network.
 
 The candidates come in groups, each sorted best first; a slot that its group cannot fill is zero and masked.
 """
 
 import operator
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from gymnasium import spaces
+from numpy.typing import NDArray
 
-from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
-from wrsn_gym.compiled import kernel
+from wrsn_gym.arrays import Bools, Floats32, Ints
+from wrsn_gym.compiled import inlined, kernel
 from wrsn_gym.envs.columns import CandidateColumn, NetworkColumn
 from wrsn_gym.envs.features import (
     HALF_CARRIED,
@@ -24,7 +25,7 @@ from wrsn_gym.envs.features import (
 )
 from wrsn_gym.errors import InputError
 from wrsn_gym.sim.engine import Outcome, step
-from wrsn_gym.sim.nodes import buffer_at, drain_for, energy_at
+from wrsn_gym.sim.nodes import buffer_at, energy_at, mean_drain
 from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_charge, may_collect, may_dock, spare_energy
 from wrsn_gym.sim.records import NOBODY, Record, Status, World
 from wrsn_gym.sim.routing import best_parent
@@ -32,7 +33,8 @@ from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.units import HOUR
 
 # The first slot of each group.
-DEAD, DYING, LOW, DATA, STATION, WAIT, SLOTS = 0, 10, 18, 28, 38, 39, 40
+DEAD, DYING, LOW, DATA, STATION, WAIT = 0, 9, 18, 27, 36, 37
+SLOTS = 38
 LEVELS = (3, 8, FULL)  # each slot before DATA has one action per level
 CHARGING_ACTIONS = DATA * len(LEVELS)
 ACTIONS = CHARGING_ACTIONS + SLOTS - DATA
@@ -41,6 +43,10 @@ SIZE = SLOTS * COLUMNS + len(NetworkColumn)
 DYING_WITHIN = 12 * HOUR
 WAIT_LEVEL = 2
 FURTHEST_HOPS = 20  # for ranking; a sensor without a route counts as this far
+NEED_WEIGHT = 6.0  # radio ranges of driving per battery of charge
+RANK_STEPS, HIGHEST_RANK, SITES = 128, 255.0, 2**17  # together they fill a key
+
+Keys: TypeAlias = NDArray[np.uint32]
 
 
 class ShortlistView:
@@ -48,24 +54,25 @@ class ShortlistView:
         self._simulation = simulation
         self.observation_space = spaces.Box(0, 1, (SIZE,), np.float32)
         self.action_space: spaces.Discrete[np.int64] = spaces.Discrete(ACTIONS)
-        self._sites, self._ranks, self._mask = np.zeros(SLOTS, np.int64), np.zeros(SLOTS), np.zeros(ACTIONS, bool)
+        self.sites, self._mask = np.zeros(SLOTS, np.int64), np.zeros(ACTIONS, bool)
+        self.keys = np.zeros((4, int(simulation.rules["wait_site"][0])), np.uint32)  # scratch
 
-    def observe(self) -> Floats32:
+    def observe(self, world: World) -> Floats32:
         observation = np.empty(SIZE, np.float32)
-        observe(self._simulation.world, self._sites, self._ranks, observation, self._mask)
+        observe(world, self.sites, self.keys, observation, self._mask)
         return observation
 
     def step(self, action: Any) -> tuple[Floats32, Outcome]:
         observation, world = np.empty(SIZE, np.float32), self._simulation.world
-        return observation, step_and_observe(world, _checked(action), self._sites, self._ranks, observation, self._mask)
+        return observation, step_and_observe(world, _checked(action), self.sites, self.keys, observation, self._mask)
 
     def mask(self) -> Bools:
         return self._mask.copy()
 
     def full_action(self, action: Any) -> Ints:
         """The full view's action that does the same, as of the last observation."""
-        site, level, approach = translate(self._simulation.world, _checked(action), self._sites)
-        return np.array([site, level, approach] if site != NOBODY else [self._sites[WAIT], 0, 0])
+        site, level, approach = translate(self._simulation.world, _checked(action), self.sites)
+        return np.array([site, level, approach] if site != NOBODY else [self.sites[WAIT], 0, 0])
 
 
 def _checked(action: Any) -> int:
@@ -79,10 +86,10 @@ def _checked(action: Any) -> int:
 
 
 @kernel
-def step_and_observe(world: World, action: int, sites: Ints, ranks: Floats, out: Floats32, mask: Bools) -> Outcome:
+def step_and_observe(world: World, action: int, sites: Ints, keys: Keys, out: Floats32, mask: Bools) -> Outcome:
     site, level, approach = translate(world, action, sites)
     outcome = step(world, site, level, approach)
-    observe(world, sites, ranks, out, mask)
+    observe(world, sites, keys, out, mask)
     return outcome
 
 
@@ -100,62 +107,76 @@ def translate(world: World, action: int, sites: Ints) -> tuple[int, int, int]:
 
 
 @kernel
-def observe(world: World, sites: Ints, ranks: Floats, out: Floats32, mask: Bools) -> None:
-    """Choose the candidates into `sites`, and describe them in `out`. `ranks` is scratch."""
-    for slot in range(SLOTS):
-        sites[slot], ranks[slot] = NOBODY, np.inf
+def observe(world: World, sites: Ints, keys: Keys, out: Floats32, mask: Bools) -> None:
+    """Choose the candidates into `sites`, and describe them in `out`."""
     for place in range(SIZE):
         out[place] = 0.0
-    _choose_nodes(world, sites, ranks, out[SLOTS * COLUMNS :])
+    _choose_nodes(world, sites, keys, out[SLOTS * COLUMNS :])
     for slot in range(STATION):
         if sites[slot] != NOBODY:
             _describe_node(world, sites[slot], out[slot * COLUMNS :])
     sites[STATION] = _choose_station(world, out[STATION * COLUMNS :])
     sites[WAIT], out[WAIT * COLUMNS + CandidateColumn.LEGAL] = world.rules[0].wait_site, 1.0
-    for action in range(ACTIONS):
-        slot = action // len(LEVELS) if action < CHARGING_ACTIONS else DATA + action - CHARGING_ACTIONS
-        mask[action] = sites[slot] != NOBODY
+    for slot in range(DATA):
+        for level in range(len(LEVELS)):
+            mask[slot * len(LEVELS) + level] = sites[slot] != NOBODY
+    for slot in range(DATA, SLOTS):
+        mask[CHARGING_ACTIONS + slot - DATA] = sites[slot] != NOBODY
 
 
 @kernel
-def _choose_nodes(world: World, sites: Ints, ranks: Floats, network: Floats32) -> None:
-    """Ranks are in radio ranges of driving: a sensor that is cheap to serve, or needy, is worth a longer drive."""
-    rules, time = world.rules[0], world.state[0].time
-    own, per_metre = world.chargers[world.state[0].deciding], 1 / rules.radio_range
-    alive, total_charge, fullest = 0, 0.0, 0.0
+def _choose_nodes(world: World, sites: Ints, keys: Keys, network: Floats32) -> None:
+    """Ranks are in radio ranges of driving: a sensor that is cheap to serve, or needy, is worth a longer drive.
+
+    This loop is much of a step's time. So that it need not branch, every sensor is written to the end of every group's
+    row of `keys`, and only its own group moves on.
+    """
+    rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
+    per_metre, fullest = 1 / rules.radio_range, 0.0
+    dead = dying = low = data = np.uint64(0)
     for index in range(len(world.nodes)):
         node = world.nodes[index]
-        energy, distance = energy_at(node, time), distance_to(own, node.x, node.y)
-        spare, charge, drive = spare_energy(rules, own, node, distance), energy / node.capacity, distance * per_metre
-        alive, total_charge = alive + node.alive, total_charge + charge
-        if node.is_head or node.buffer > 0:
+        energy, distance = node.energy + node.power * (time - node.stamp), distance_to(own, node.x, node.y)
+        spare, drive = spare_energy(rules, own, node, distance), distance * per_metre
+        depth = min(node.planned_hops, FURTHEST_HOPS) << (1 - node.alive)
+        key = _key(drive + depth + NEED_WEIGHT * energy / node.capacity, index)
+        keys[0, dead], keys[1, dying], keys[2, low] = key, key, key
+        legal, is_dying = may_charge(node, energy, spare), energy + node.power * DYING_WITHIN < 0
+        dead += np.uint64(legal & (not node.alive))
+        dying += np.uint64(legal & node.alive & is_dying)
+        low += np.uint64(legal & node.alive & (not is_dying))
+        if node.eventful:
             packets = buffer_at(node, time)
             fullest = max(fullest, packets)
-            if may_collect(rules, node, packets, spare):
-                _offer(sites, ranks, DATA, STATION, index, (drive + 3) / packets)
-        if may_charge(node, energy, spare):
-            depth = min(node.planned_hops, FURTHEST_HOPS)
-            if not node.alive:
-                _offer(sites, ranks, DEAD, DYING, index, drive + 2 * depth)
-            elif energy < node.drain * DYING_WITHIN:
-                _offer(sites, ranks, DYING, LOW, index, drive + depth + energy / (node.drain * 3 * HOUR))
-            else:
-                _offer(sites, ranks, LOW, DATA, index, drive + depth + 6 * charge)
-    describe_network(world, alive, total_charge, fullest, network)
+            keys[3, data] = _key((drive + 3) / (packets / rules.buffer_capacity + 0.1), index)
+            data += np.uint64(may_collect(rules, node, packets, spare))
+    _take_lowest(keys[0, :dead], sites[DEAD:DYING])
+    _take_lowest(keys[1, :dying], sites[DYING:LOW])
+    _take_lowest(keys[2, :low], sites[LOW:DATA])
+    _take_lowest(keys[3, :data], sites[DATA:STATION])
+    describe_network(world, fullest, network)
 
 
 @kernel
-def _offer(sites: Ints, ranks: Floats, first: int, end: int, site: int, rank: float) -> None:
-    """Keep the lowest ranks seen in slots `first` to `end`, in order."""
-    slot = end - 1
-    if rank < ranks[slot]:
-        while slot > first and rank < ranks[slot - 1]:
-            sites[slot], ranks[slot] = sites[slot - 1], ranks[slot - 1]
-            slot -= 1
-        sites[slot], ranks[slot] = site, rank
+def _key(rank: float, site: int) -> np.uint32:
+    """Rank and site in one number that sorts by rank."""
+    return np.uint32(np.int32(min(rank, HIGHEST_RANK) * RANK_STEPS) * SITES + site)
 
 
 @kernel
+def _take_lowest(keys: Keys, sites: Ints) -> None:
+    """One pass of vector instructions per slot. Keys already taken wrap round to the top of the unsigned range."""
+    floor = np.uint32(0)
+    for slot in range(len(sites)):
+        sites[slot] = NOBODY
+        if slot < len(keys):
+            gap = np.uint32(0xFFFFFFFF)
+            for place in range(len(keys)):
+                gap = min(gap, np.uint32(keys[place] - floor))
+            sites[slot], floor = (floor + gap) % SITES, np.uint32(floor + gap + 1)
+
+
+@inlined
 def _describe_node(world: World, index: int, row: Floats32) -> None:
     rules, time, nodes = world.rules[0], world.state[0].time, world.nodes
     node, own, half_distance = (
@@ -173,7 +194,7 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
             parent = np.int64(best_parent(world, index))
             hops = nodes[parent].hops + 1 if parent != NOBODY else hops
         row[CandidateColumn.RESCUES] = squash(_cut_off_neighbours(world, node), 2.0)
-    mean_drain = drain_for(rules, rules.packet_rate * node.is_sensor, rules.packet_rate * carried)
+    drain = mean_drain(rules, node.is_sensor, carried)
     route_lifetime = 1.0 if parent != NOBODY or node.is_head else 0.0
     while parent != NOBODY and nodes[parent].is_sensor:
         route_lifetime = min(route_lifetime, lifetime_feature(energy_at(nodes[parent], time), nodes[parent].drain))
@@ -185,7 +206,7 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
     row[CandidateColumn.ALIVE] = node.alive
     row[CandidateColumn.CHARGE] = energy / node.capacity
     row[CandidateColumn.LIFETIME] = lifetime_feature(energy * node.alive, node.drain)
-    row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity, 5 * HALF_LIFETIME * mean_drain)
+    row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity, 5 * HALF_LIFETIME * drain)
     row[CandidateColumn.HOPS] = hops_feature(hops)
     row[CandidateColumn.PLANNED_HOPS] = hops_feature(np.int64(node.planned_hops))
     row[CandidateColumn.CARRIED] = squash(carried, HALF_CARRIED)

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial import cKDTree
 
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.compiled import compiled
+from wrsn_gym.compiled import kernel
 
 
 class Links(NamedTuple):
@@ -17,6 +16,12 @@ class Links(NamedTuple):
     other: Ints
     distance: Floats
 
+    def nearest_first(self) -> Ints:
+        """`other`, with each point's neighbours sorted by distance and then by number."""
+        other = self.other.copy()
+        _sort_rows(self.first, other, self.distance.copy())
+        return other
+
     def graph(self) -> "csr_array[np.float64, tuple[int, int]]":
         """For scipy's graph routines, with every link one hop long."""
         points = len(self.first) - 1
@@ -25,36 +30,68 @@ class Links(NamedTuple):
 
 def links_within(points: Floats, reach: float, *, include_self: bool = False) -> Links:
     """Every pair of points no more than `reach` apart, in both directions."""
-    pairs = cKDTree(points).query_pairs(reach, output_type="ndarray")
-    return Links(*_group_by_point(points, pairs, include_self))
+    order, windows = _windows(points, reach)
+    room = int((windows[:, :, 1] - windows[:, :, 0]).sum()) + 1
+    first, other, distance = np.zeros(len(points) + 1, np.int64), np.empty(room, np.int64), np.empty(room)
+    _gather(points, points[order], order, windows, reach, include_self, first, other, distance)
+    return Links(first, other[: first[-1]], np.sqrt(distance[: first[-1]], out=distance[: first[-1]]))
 
 
 def count_links(points: Floats, reach: float) -> int:
-    """About how many links `links_within` would give, from a sample, before any is stored."""
-    sample = points[:: max(1, len(points) // 32)]
-    return int(cKDTree(points).query_ball_point(sample, reach, return_length=True).mean() * len(points))
+    """About how many links `links_within` would give, before any is stored."""
+    windows = _windows(points, reach)[1]
+    return int((windows[:, :, 1] - windows[:, :, 0]).sum()) // 2
 
 
-@compiled
-def _group_by_point(points: Floats, pairs: Ints, include_self: bool) -> tuple[Ints, Ints, Floats]:
-    count = len(points)
-    first = np.zeros(count + 1, np.int64)
-    for pair in range(len(pairs)):
-        first[pairs[pair, 0] + 1] += 1
-        first[pairs[pair, 1] + 1] += 1
-    for i in range(count):
-        first[i + 1] += first[i] + include_self
-    other, distance = np.empty(first[count], np.int64), np.empty(first[count])
-    free = first.copy()
-    if include_self:
-        for i in range(count):
-            other[free[i]], distance[free[i]] = i, 0.0
-            free[i] += 1
-    for pair in range(len(pairs)):
-        i, j = pairs[pair, 0], pairs[pair, 1]
-        length = np.sqrt((points[i, 0] - points[j, 0]) ** 2 + (points[i, 1] - points[j, 1]) ** 2)
-        other[free[i]], distance[free[i]] = j, length
-        other[free[j]], distance[free[j]] = i, length
-        free[i] += 1
-        free[j] += 1
-    return first, other, distance
+def _windows(points: Floats, reach: float) -> tuple[Ints, Ints]:
+    """The points in order of strip and then of x, and for each the three runs of that order that can be in its reach.
+
+    A k-d tree gives the same links, but takes several times as long to list them by point, at every reset.
+    """
+    x, y = (points - points.min(axis=0)).T / (reach * (1 + 1e-6))
+    stride = x.max() + 3
+    key = np.floor(y) * stride + x
+    order = np.argsort(key, kind="stable")
+    edges = np.array([-stride, 0, stride])[:, None, None] + np.array([-1, 1])[:, None] + key[order]
+    windows = np.empty((len(points), 3, 2), np.int64)
+    windows[order] = np.searchsorted(key[order], edges).transpose(2, 0, 1)
+    return order, windows
+
+
+@kernel
+def _gather(
+    points: Floats,
+    ordered: Floats,
+    order: Ints,
+    windows: Ints,
+    reach: float,
+    include_self: bool,
+    first: Ints,
+    other: Ints,
+    squared: Floats,
+) -> None:
+    count = np.uint64(0)
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        for strip in range(3):
+            for place in range(np.uint64(windows[i, strip, 0]), np.uint64(windows[i, strip, 1])):
+                other[count], squared[count] = order[place], (ordered[place, 0] - x) ** 2 + (ordered[place, 1] - y) ** 2
+                count += np.uint64((squared[count] <= reach * reach) & (include_self | (order[place] != i)))
+        first[i + 1] = count
+
+
+@kernel
+def _sort_rows(first: Ints, other: Ints, distance: Floats) -> None:
+    """Shell sort: rows are mostly a dozen long, but can be thousands."""
+    for row in range(len(first) - 1):
+        start, end, gap = first[row], first[row + 1], 1
+        while gap < (end - start) // 9:
+            gap = 3 * gap + 1
+        while gap > 0:
+            for place in range(start + gap, end):
+                link, hole = (distance[place], other[place]), place
+                while hole - gap >= start and link < (distance[hole - gap], other[hole - gap]):
+                    distance[hole], other[hole] = distance[hole - gap], other[hole - gap]
+                    hole -= gap
+                distance[hole], other[hole] = link
+            gap //= 3

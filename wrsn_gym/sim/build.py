@@ -58,7 +58,7 @@ def _hours(scenario: Scenario, weather: Weather, month_rows: Ints) -> Records:
 
 
 def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator) -> Records:
-    nodes = np.zeros(scenario.sensors + len(deployment.months[0].heads), records.NODE)
+    nodes = records.blank_nodes(scenario.sensors + len(deployment.months[0].heads))
     nodes["alive"], nodes["claimed_by"] = True, NOBODY
 
     sensors, wireless = nodes[: scenario.sensors], deployment.sources == Source.WIRELESS

@@ -13,6 +13,7 @@ def go_down(world: World, index: int) -> None:
     rules, state, node = world.rules[0], world.state[0], world.nodes[index]
     settle(state, node)
     node.alive = False
+    state.dead += node.is_sensor
     if node.is_sensor or node.rechargeable:
         state.first_death = min(state.first_death, state.time)
         state.terminated = rules.stop_at_first_death
@@ -29,6 +30,7 @@ def come_up(world: World, index: int) -> None:
     node = world.nodes[index]
     settle(world.state[0], node)
     node.alive = True
+    world.state[0].dead -= node.is_sensor
     if node.is_sensor or node.rechargeable:
         join(world, index)
     else:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wrsn_gym.compiled import kernel
+from wrsn_gym.compiled import inlined, kernel
 from wrsn_gym.sim.records import NO_ROUTE, Record, Status
 
 
@@ -20,49 +20,48 @@ def buffer_at(node: Record, time: float) -> float:
 
 
 @kernel
-def drain_for(rules: Record, own: float, load: float) -> float:
-    """Watts to sense `own` packets a second and pass on `load`, which includes them. Heads pay to upload alike."""
-    watts: float = own * rules.sense_energy + load * rules.send_energy + (load - own) * rules.receive_energy
+def radio_drain(rules: Record, own: float, load: float) -> float:
+    """Watts to pass on `load` packets a second, of which `own` were not received. Heads pay to upload alike."""
+    watts: float = load * rules.send_energy + (load - own) * rules.receive_energy
+    return watts
+
+
+@kernel
+def mean_drain(rules: Record, is_sensor: bool, carried: int) -> float:
+    """Watts at mean traffic for a connected node."""
+    own = rules.packet_rate * is_sensor
+    watts: float = own * rules.sense_energy + radio_drain(rules, own, rules.packet_rate * carried)
     return watts
 
 
 @kernel
 def own_flow(node: Record) -> tuple[float, float]:
     """The `load` and `worth` that start at a node: what it senses, and what it releases from its backlog."""
-    if not node.alive:
-        return 0.0, 0.0
-    return node.packets - min(node.backlog_rate, 0.0), node.duty - min(node.backlog_time_rate, 0.0)
+    load, worth = node.packets - min(node.backlog_rate, 0.0), node.duty - min(node.backlog_time_rate, 0.0)
+    return load * node.alive, worth * node.alive
 
 
-@kernel
+@inlined
 def settle(state: Record, node: Record) -> None:
     """Bring a node up to the present at its old rates, and book what happened."""
     elapsed = state.time - node.stamp
-    if elapsed == 0:
-        return
-    state.harvested += node.harvest * elapsed
-    state.charged += node.charging * elapsed
-    state.consumed += node.drain * elapsed
-    state.spilled += max(node.energy + node.power * elapsed - node.capacity, 0.0)
-    node.energy, node.buffer = energy_at(node, state.time), buffer_at(node, state.time)
-    node.stamp = state.time
+    energy = node.energy + node.power * elapsed
+    if node.eventful:
+        _settle_flows(state, node, elapsed)
+        state.spilled += max(energy - node.capacity, 0.0)
+        energy = min(energy, node.capacity)
+    node.energy, node.stamp = max(energy, 0.0), state.time
     if node.status == Status.DOWN:
         node.down_time += elapsed
         return
+    state.consumed += node.drain * elapsed
     state.generated += node.packets * elapsed
-    if node.backlog_time_rate != 0:
-        node.backlog = max(node.backlog + node.backlog_rate * elapsed, 0.0)
-        node.backlog_time += node.backlog_time_rate * elapsed
     if node.status == Status.CUT_OFF:
         node.cut_off_time += elapsed
         state.unrouted += (node.packets - node.backlog_rate) * elapsed
-    elif node.wired:
-        state.delivered += node.load * elapsed
-    elif node.is_head:
-        state.overflowed += (node.load - node.inflow) * elapsed
 
 
-@kernel
+@inlined
 def refresh(rules: Record, state: Record, node: Record) -> None:
     """Work out the rates and the next event of a settled node whose load, power or role has changed."""
     if not node.alive:
@@ -70,18 +69,14 @@ def refresh(rules: Record, state: Record, node: Record) -> None:
     elif node.hops == NO_ROUTE:
         node.status, node.drain = Status.CUT_OFF, node.packets * rules.sense_energy
     else:
-        node.status, node.drain = Status.CONNECTED, drain_for(rules, node.packets, node.load)
-    if node.wired:
-        node.harvest = node.drain
-    seconds = np.inf
-    if rules.backlog_capacity > 0:
-        _store_or_release(rules, state, node)
-        seconds = time_to_backlog_event(rules, node)
-    if node.is_head or node.serving != 0 or node.inflow != 0:
-        _open_or_close_buffer(rules, state, node)
-        seconds = min(seconds, time_to_overflow(rules, node))
-    node.power = node.harvest + node.charging - node.drain
-    node.due = state.time + min(seconds, time_to_battery_event(node))
+        node.status = Status.CONNECTED
+        node.drain = node.packets * rules.sense_energy + radio_drain(rules, node.packets, node.load)
+    if node.eventful or node.is_head or rules.backlog_capacity + node.harvest + node.charging > 0:
+        seconds = _refresh_flows(rules, state, node)
+    else:
+        node.power = -node.drain
+        seconds = _time_to_run_down(node)
+    node.due = state.time + seconds
     state.alarm = min(state.alarm, node.due)
 
 
@@ -109,11 +104,11 @@ def spend_on_messages(rules: Record, state: Record, node: Record, messages: floa
 @kernel
 def time_to_battery_event(node: Record) -> float:
     """Until it runs down, wakes by its own harvest, or is filled by a charger."""
-    if node.power < 0:
-        seconds: float = (node.sleep_at - node.energy) / node.power
-    elif node.power > 0 and not node.alive and node.wake_at <= node.capacity:
-        seconds = (node.wake_at - node.energy) / node.power
-    elif node.power > 0 and node.charging > 0:
+    if node.power <= 0:
+        return _time_to_run_down(node)
+    if not node.alive and node.wake_at <= node.capacity:
+        seconds: float = (node.wake_at - node.energy) / node.power
+    elif node.charging > 0:
         seconds = (node.capacity - node.energy) / node.power
     else:
         return np.inf
@@ -138,6 +133,38 @@ def time_to_backlog_event(rules: Record, node: Record) -> float:
 def set_backlog_rates(state: Record, node: Record, packets: float, seconds: float) -> None:
     state.inflow += packets - node.backlog_rate
     node.backlog_rate, node.backlog_time_rate = packets, seconds
+
+
+@kernel
+def _time_to_run_down(node: Record) -> float:
+    seconds: float = max(node.energy - node.sleep_at, 1e-300) / abs(node.power)  # infinite at no power
+    return seconds
+
+
+@kernel
+def _settle_flows(state: Record, node: Record, elapsed: float) -> None:
+    state.harvested += node.harvest * elapsed
+    state.charged += node.charging * elapsed
+    node.buffer += node.inflow * elapsed
+    node.backlog = max(node.backlog + node.backlog_rate * elapsed, 0.0)
+    node.backlog_time += node.backlog_time_rate * elapsed
+    if node.is_head and node.status == Status.CONNECTED:
+        if node.wired:
+            state.delivered += node.load * elapsed
+        else:
+            state.overflowed += (node.load - node.inflow) * elapsed
+
+
+@kernel
+def _refresh_flows(rules: Record, state: Record, node: Record) -> float:
+    """For a node that may do more than drain its battery. Returns the seconds until its next event."""
+    _store_or_release(rules, state, node)
+    _open_or_close_buffer(rules, state, node)
+    if node.wired:
+        node.harvest = node.drain
+    node.power = node.harvest + node.charging - node.drain
+    node.eventful = node.is_head or node.backlog_time_rate != 0 or node.harvest + node.charging + node.buffer > 0
+    return min(time_to_battery_event(node), time_to_backlog_event(rules, node), time_to_overflow(rules, node))
 
 
 @kernel

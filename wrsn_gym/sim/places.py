@@ -24,7 +24,7 @@ def lay_out(scenario: Scenario, deployment: Deployment) -> tuple[Records, NDArra
         if not links or scenario.head.move_monthly:
             neighbours = links_within(points[:nodes], scenario.radio_range)
             bounds = neighbours.first + sum(map(len, links))
-            links.append(neighbours.other.astype(np.int32))
+            links.append(neighbours.nearest_first().astype(np.int32))
         row["x"], row["y"] = points.T
         row["first_link"][:nodes], row["end_link"][:nodes] = bounds[:-1], bounds[1:]
         row["messages"][: len(sensors)] = month.messages

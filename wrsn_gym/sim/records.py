@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 Record: TypeAlias = Any  # one row of a record array; its fields are attributes in compiled code
 Records: TypeAlias = NDArray[Any]
 
+CACHE_LINE = 64  # bytes
 NOBODY = -1
 NO_ROUTE = 1_000_000  # hops
 
@@ -34,7 +35,7 @@ def _record(**fields: str) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-# Sensors, then heads. What observations read comes first, to share cache lines.
+# Sensors, then heads. What is read of every node at every step fills the first cache line.
 NODE = _record(
     x="f8",
     y="f8",
@@ -42,19 +43,21 @@ NODE = _record(
     stamp="f8",
     power="f8",  # net, into the battery
     capacity="f8",
+    due="f8",  # the time of its next event
+    planned_hops="i4",  # `planned`: with today's heads, if every sensor were alive
+    status="u1",
+    alive="?",
+    eventful="?",  # it does more than drain its battery: harvests, charges, or holds data
+    is_head="?",  # a head, or a sensor standing in for one
+    drain="f8",
     to_station="f8",  # metres to the nearest
     buffer="f8",  # packets waiting for a charger
     inflow="f8",  # packets a second into the buffer
-    drain="f8",
     hops="i4",
     carried="i4",  # sensors whose data passes through, itself included
-    planned_hops="i4",  # `planned`: with today's heads, if every sensor were alive
     planned_carried="i4",
     claimed_by="i4",
-    status="u1",
-    alive="?",
     is_sensor="?",
-    is_head="?",  # a head, or a sensor standing in for one
     rechargeable="?",
     wired="?",  # mains power, and a line to the base
     jammed="?",
@@ -75,13 +78,13 @@ NODE = _record(
     charging="f8",
     sleep_at="f8",
     wake_at="f8",
-    due="f8",  # the time of its next event
     down_time="f8",
     cut_off_time="f8",
     backlog="f8",  # its own packets, stored while it had no route
     backlog_rate="f8",
     backlog_time="f8",  # the seconds of sensing that they hold
     backlog_time_rate="f8",
+    padding="(6,)f8",  # to a whole, odd number of cache lines
 )
 
 CHARGER = _record(
@@ -181,6 +184,8 @@ STATE = _record(
     terminated="?",
     first_death="f8",
     handovers="i8",
+    dead="i8",  # sensors
+    mean_charge="f8",  # of the sensors, when the epoch began
     # The present rates of the score's three integrals, and the integrals.
     serving="f8",
     moving="i8",
@@ -224,6 +229,12 @@ class World(NamedTuple):
     places: Records  # month by node, then station
     links: NDArray[np.int32]
     queue: NDArray[np.int32]  # scratch, one place per node and one to spare
+
+
+def blank_nodes(count: int) -> Records:
+    """Aligned to cache lines."""
+    memory = np.zeros(count * NODE.itemsize + CACHE_LINE, np.uint8)
+    return memory[-memory.ctypes.data % CACHE_LINE :][: count * NODE.itemsize].view(NODE)
 
 
 def restore_dtypes(world: World) -> World:

@@ -79,17 +79,16 @@ def add_flow(rules: Record, state: Record, nodes: Records, index: int, load: flo
 
 @kernel
 def best_parent(world: World, index: int) -> int:
-    """The neighbour that a sensor should send to, whether or not it is alive itself."""
+    """The neighbour that a sensor should send to, whether or not it is alive itself. Links are in order of preference."""
     nodes = world.nodes
-    node, best, fewest = nodes[index], NOBODY, NO_ROUTE
+    node = nodes[index]
     if world.rules[0].fixed_routing:
         usable = node.planned_parent != NOBODY and nodes[node.planned_parent].hops < NO_ROUTE
         return int(node.planned_parent) if usable else NOBODY
+    best, fewest = NOBODY, NO_ROUTE
     for link in range(node.first_link, node.end_link):
-        other = world.links[link]
-        hops = nodes[other].hops
-        if hops < fewest or (hops == fewest and best != NOBODY and _nearer(nodes, node, other, best)):
-            best, fewest = other, hops
+        hops = nodes[world.links[link]].hops
+        best, fewest = (world.links[link], hops) if hops < fewest else (best, fewest)
     return best
 
 

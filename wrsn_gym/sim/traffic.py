@@ -13,7 +13,7 @@ from wrsn_gym.compiled import kernel
 from wrsn_gym.sim.nodes import own_flow, refresh, settle
 from wrsn_gym.sim.records import NOBODY, POISSON_ROW, Record, Records, World
 
-FEWEST_ROWS = 1024
+FEWEST_ROWS = 512
 
 
 @functools.lru_cache(maxsize=16)
@@ -44,20 +44,22 @@ def packet_count(rules: Record, poisson: Records, epoch: int, sensor: int) -> in
 def start_epoch(world: World) -> None:
     """Draw every sensor's packets for this epoch, and load the trees with them. Harvesters pick their mode."""
     rules, state, nodes = world.rules[0], world.state[0], world.nodes
+    per_second, charge = 1 / rules.epoch, 0.0
     for index in range(len(nodes)):
         settle(state, nodes[index])
         nodes[index].load, nodes[index].worth = 0.0, 0.0
-    per_second = 1 / rules.epoch
     for sensor in range(rules.sensors):
         node = nodes[sensor]
+        charge += node.energy / node.capacity
         if rules.mode_count > 0 and not node.rechargeable:
             node.duty = rules.modes[int(min(node.energy / node.capacity / rules.mode_band, rules.mode_count - 1))]
         node.packets = packet_count(rules, world.poisson, state.epoch, sensor) * per_second * node.duty
-        (load, worth), index = own_flow(node), sensor
-        while index != NOBODY:
-            nodes[index].load += load
-            nodes[index].worth += worth
-            index = nodes[index].parent
+        load, worth = own_flow(node)
+        node.load, node.worth = node.load + load, node.worth + worth
+        while node.parent != NOBODY:
+            node = nodes[np.uint32(node.parent)]
+            node.load, node.worth = node.load + load, node.worth + worth
+    state.mean_charge = charge / rules.sensors
     state.alarm = np.inf
     for index in range(len(nodes)):
         refresh(rules, state, nodes[index])

@@ -1,0 +1,82 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from tests.sim.reference import Reference
+from tests.support import PARTS, make, random_action
+from wrsn_gym.sim.traffic import packet_count
+
+
+def inputs_of(env):
+    """What the episode's seed decided."""
+    network, scenario, world = env.network, env.scenario, env._simulation.world
+    nodes = len(network.energy)
+    epochs = range(int(scenario.days * 86400 / scenario.traffic.epoch) + 1)
+    rules = world.rules[0]
+    packets = np.array([[packet_count(rules, world.poisson, epoch, i) for i in range(nodes)] for epoch in epochs])
+    hours, places = world.weather[:, None], world.places[world.weather["month"]]
+    harvest = hours["irradiance"] * places["solar_gain"] + hours["wind_power"] * places["wind_gain"]
+    harvest = np.minimum(harvest, places["most_power"])
+    route = [nodes]
+    while scenario.courier.enabled and world.places["next_stop"][0, route[-1]] >= 0:
+        route.append(world.places["next_stop"][0, route[-1]])
+    return SimpleNamespace(
+        position=network.position,
+        energy=network.energy,
+        capacity=network.capacity,
+        rechargeable=network.rechargeable,
+        packets=packets,
+        harvest=harvest[:, :nodes],
+        stations=network.station_position,
+        station_energy=network.station_energy,
+        station_harvest=harvest[:, nodes:],
+        first_station=network.station_sites.start,
+        courier_route=route[1:],
+    )
+
+
+@pytest.mark.parametrize(("part", "seed"), [*((part, 1) for part in PARTS), ("hybrid", 2), ("hybrid", 3)])
+def test_engine_agrees_with_the_time_stepped_simulator(part, seed):
+    scenario = PARTS[part]
+    env = make(scenario).unwrapped
+    _, info = env.reset(seed=seed)
+    network, rng = env.network, np.random.default_rng(seed)
+    reference = Reference(scenario, inputs_of(env))
+    deaths_compared = 0
+    while "metrics" not in info:
+        action = random_action(env, rng)
+        legal, early = reference.order(info["charger"], *action.tolist())
+        assert abs(early) < 10, "the two chargers finish at different times"
+        began, alive, down_time = network.time, network.alive, down_time_of(env)
+        *_, info = env.step(action)
+        assert info["masked"] == (not legal)
+        reference.run_until(network.time)
+        np.testing.assert_allclose(network.energy, reference.energy, atol=0.5)
+        np.testing.assert_allclose(network.buffer, reference.buffer, atol=15)
+
+        # A node that was up, and has been down once since, died as long ago as its time down has grown.
+        for node in np.flatnonzero(alive & ~network.alive):
+            died = network.time - (down_time_of(env) - down_time)[node]
+            times = [time for other, time in reference.deaths if other == node and time > began - 60]
+            if len(times) == 1:
+                assert died == pytest.approx(times[0], abs=20)
+                deaths_compared += 1
+
+    metrics, offered_time = info["metrics"], scenario.sensors * scenario.days * 86400
+    assert deaths_compared >= max(20, 0.8 * len(reference.deaths))
+    assert info["packets"]["delivered"] == pytest.approx(reference.delivered, rel=2e-3)
+    assert reference.delivered > 1000
+    assert metrics["service"] == pytest.approx(100 * reference.served / offered_time, abs=0.05)
+    waited_hours = reference.waited / (offered_time * scenario.packet_rate * 3600)
+    assert metrics["latency_hours"] == pytest.approx(waited_hours, rel=2e-3, abs=1e-6)
+    fleet_energy = scenario.chargers * scenario.charger.power * scenario.days * 86400
+    assert metrics["travel"] == pytest.approx(100 * reference.driven * scenario.charger.move_energy / fleet_energy)
+    if part == "hybrid":
+        assert metrics["handovers"] > 0
+        assert info["packets"]["overflowed"] > 0
+
+
+def down_time_of(env):
+    nodes = env._simulation.world.nodes
+    return nodes["down_time"] + ~nodes["alive"] * (env.network.time - nodes["stamp"])

@@ -1,0 +1,74 @@
+"""Scenarios and players shared by the tests."""
+
+import gymnasium as gym
+import numpy as np
+
+import wrsn_gym  # noqa: F401 - registers the ids
+
+# Small batteries and a dark season, so that a day holds deaths, revivals, handovers and overflows.
+BUSY = {
+    "sensors": 40,
+    "chargers": 2,
+    "days": 1.25,
+    "start_day": 340,
+    "sensor": {"capacity": 150.0},
+    "charger": {"power": 0.1, "capacity": 4000.0, "move_energy": 2.0},
+    "head": {"count": 2, "capacity": 1500.0, "buffer_packets": 4000.0, "initial_charge": 0.6},
+}
+
+
+def busy(**changes):
+    return wrsn_gym.Scenario(**BUSY).replace(**changes)
+
+
+PARTS = {
+    "hybrid": busy(),
+    "fixed routing": busy(routing="fixed"),
+    "no re-selection": busy(head={"reselect": False, "rest_below": 0.0, "resume_at": 0.1}),
+    "minute epochs": busy(traffic={"epoch": 60.0}),
+    "wireless heads": busy(head={"kind": "wireless", "capacity": 600.0}),
+    "wired head": busy(head={"kind": "wired", "count": None, "placement": "centre"}),
+    "courier": busy(courier={"enabled": True, "period": 3000.0}, sensor={"backlog_packets": 200.0}),
+    "interference": busy(charger={"interference_radius": 9.0}, sensor={"backlog_packets": 300.0}),
+    "harvesters": busy(
+        harvesting={
+            "solar_share": 0.3,
+            "wind_share": 0.2,
+            "capacity": 200.0,
+            "rotor_area": 4e-4,
+            "modes": (0.2, 0.6, 1.0),
+        },
+        station={
+            "count": 2,
+            "kind": "harvesting",
+            "capacity": 3000.0,
+            "rotor_area": 0.003,
+            "panel_area": 0.005,
+            "refill_power": 5.0,
+        },
+    ),
+}
+MONTHLY = busy(
+    days=3,
+    start_day=333,
+    head={"move_monthly": True, "count": None, "placement": "distributed", "opening_cost_hops": 10.0},
+    traffic={"message_energy": 0.02},
+    station={"count": 2, "placement": "random", "move_monthly": True},
+    stress={"dark_days": 1, "every_days": 2},
+)
+
+
+def make(scenario, **keywords):
+    return gym.make("WRSNHybrid-v0", scenario=scenario, **keywords)
+
+
+def random_action(env, rng, legal_share=0.9):
+    """Mostly legal, and with heads and stations more often than their number would bring them."""
+    inner = env.unwrapped
+    sites, levels, approaches = inner.action_space.nvec
+    legal = np.flatnonzero(inner.action_masks()[:sites])
+    if rng.random() < 0.35:
+        legal = legal[legal >= inner.scenario.sensors]
+    site = rng.choice(legal) if rng.random() < legal_share else rng.integers(sites)
+    level = rng.integers(3 if site == sites - 1 else levels)
+    return np.array([site, level, rng.integers(approaches)])

@@ -1,0 +1,173 @@
+"""The native vector environment, behind `gym.make_vec`."""
+
+import copy
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import seeding
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from wrsn_gym.arrays import Bools, Floats, Ints
+from wrsn_gym.envs.crew import Crew, available_cores
+from wrsn_gym.envs.env import WRSNEnv, episode_seed
+from wrsn_gym.envs.full_view import FullView
+from wrsn_gym.envs.lanes import OUTCOME_FIELDS, FullLanes, ShortlistLanes, Worlds, list_of, put
+from wrsn_gym.errors import InputError, unknown
+from wrsn_gym.sim.network import Network
+
+MAX_LANES = 4096
+MAX_SENSORS_IN_ALL = 10_000_000
+SENSORS_PER_THREAD = 2000  # a smaller share is not worth a core
+
+
+class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
+    """`num_envs` episodes stepped together in compiled code, on `threads` cores (default: all).
+
+    Lane i of `reset(seed=s)` is exactly the single env's episode for seed s + i, and so are the episodes after it.
+    `autoreset_mode` is Gymnasium's, next-step by default. The other keywords are those of `WRSNEnv`.
+    """
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        threads: int | None = None,
+        **keywords: Any,
+    ) -> None:
+        _check_count("num_envs", num_envs, MAX_LANES)
+        _check_count("threads", 1 if threads is None else threads, MAX_LANES)
+        if autoreset_mode not in [*AutoresetMode, *(mode.value for mode in AutoresetMode)]:
+            raise unknown("autoreset_mode", autoreset_mode, (mode.value for mode in AutoresetMode))
+        if keywords.get("render_mode") is not None:
+            raise InputError('render_mode: the native vector env draws nothing; use vectorization_mode="sync"')
+        single = WRSNEnv(**keywords)
+        self.scenario, self.num_envs = single.scenario, int(num_envs)
+        if num_envs * self.scenario.sensors > MAX_SENSORS_IN_ALL:
+            raise InputError(
+                f"num_envs times sensors must be at most {MAX_SENSORS_IN_ALL:,}, got {num_envs} x {self.scenario.sensors}"
+            )
+        self.metadata = {"autoreset_mode": AutoresetMode(autoreset_mode), "render_modes": []}
+        self.single_observation_space, self.single_action_space = single.observation_space, single.action_space
+        self.observation_space = batch_space(single.observation_space, self.num_envs)
+        self.action_space = batch_space(single.action_space, self.num_envs)
+        self._action_limits: Ints = self.action_space.nvec  # type: ignore[attr-defined]
+
+        self._simulations = [copy.copy(single._simulation) for _ in range(num_envs)]
+        self.networks = [Network(simulation) for simulation in self._simulations]
+        view = single._view
+        self._lanes: Any = FullLanes(view, num_envs) if isinstance(view, FullView) else ShortlistLanes(view, num_envs)
+        self._rngs = [seeding.np_random()[0] for _ in range(num_envs)]
+        self._worlds: Worlds | None = None
+        self._over = np.ones(num_envs, bool)
+        self._actions, self._outcomes = np.zeros_like(self._action_limits), np.zeros((num_envs, OUTCOME_FIELDS))
+        threads = threads or min(available_cores(), num_envs * self.scenario.sensors // SENSORS_PER_THREAD)
+        self._crew = Crew(max(min(threads, self.num_envs) - 1, 0), self.num_envs)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_worlds": None if self._worlds is None else True}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if self._worlds is not None:
+            self._worlds = list_of(self._simulations[0].world, self.num_envs)
+            for lane, simulation in enumerate(self._simulations):
+                put(self._worlds, lane, simulation.world)
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        """`options={"reset_mask": lanes}` resets only those."""
+        seeds = self._seeds(seed)
+        chosen = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs, bool)))
+        if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
+            raise InputError(f"reset_mask must be {self.num_envs} booleans, got {chosen!r}")
+        if self._worlds is None and not chosen.all():
+            raise ResetNeeded("reset all the lanes once before using reset_mask")
+        for lane in np.flatnonzero(chosen).tolist():
+            self._begin(lane, seeds[lane])
+        info = {"elapsed": np.zeros(self.num_envs), "charger": np.zeros(self.num_envs, np.int64)}
+        return self._lanes.observations(), info | {f"_{key}": chosen.copy() for key in info}
+
+    def step(self, actions: Any) -> tuple[Any, Floats, Bools, Bools, dict[str, Any]]:
+        mode, over = self.metadata["autoreset_mode"], self._over.copy()
+        any_over = over.any()
+        if self._worlds is None or (any_over and mode is AutoresetMode.DISABLED):
+            raise ResetNeeded(f"no episode is running in lanes {np.flatnonzero(over).tolist()}: call reset() first")
+        self._actions[:], outcomes = self._checked(actions), self._outcomes
+        self._lanes.step(self._crew, self._worlds, self._over, self._actions, outcomes)
+        if any_over:
+            outcomes[over] = 0.0
+            for lane in np.flatnonzero(over).tolist():
+                self._begin(lane, None)
+
+        service, travel, latency, elapsed, charger = outcomes.T[:5].copy()
+        masked, terminated, truncated = np.ascontiguousarray(outcomes.T[5:], bool)
+        has = np.ones((6, self.num_envs), bool)
+        has[2:] = ~over
+        info: dict[str, Any] = {
+            "elapsed": elapsed,
+            "charger": charger.astype(np.int64),
+            "masked": masked,
+            "reward_service": service,
+            "reward_travel": travel,
+            "reward_latency": latency,
+        }
+        info |= {f"_{key}": row for key, row in zip(info, has, strict=True)}
+        np.logical_or(terminated, truncated, out=self._over)
+        if self._over.any():
+            self._close_episodes(info)
+        return self._lanes.observations(), service + travel + latency, terminated, truncated, info
+
+    def action_masks(self) -> Bools:
+        """One row per lane, as `WRSNEnv.action_masks` gives it."""
+        masks: Bools = self._lanes.masks.copy()
+        return masks
+
+    def close_extras(self, **kwargs: Any) -> None:
+        if hasattr(self, "_crew"):
+            self._crew.close()
+
+    def _begin(self, lane: int, seed: int | None) -> None:
+        if seed is not None:
+            self._rngs[lane] = seeding.np_random(seed)[0]
+        simulation = self._simulations[lane]
+        simulation.reset(episode_seed(seed, self._rngs[lane]))
+        if self._worlds is None:
+            self._worlds = list_of(simulation.world, self.num_envs)
+        put(self._worlds, lane, simulation.world)
+        self._lanes.observe(simulation.world, lane)
+        self._over[lane] = False
+
+    def _close_episodes(self, info: dict[str, Any]) -> None:
+        for lane in np.flatnonzero(self._over).tolist():
+            books = self._simulations[lane].books()
+            if self.metadata["autoreset_mode"] is not AutoresetMode.SAME_STEP:
+                self._add_info(info, books, lane)
+                continue
+            step_info = {key: info[key][lane].item() for key in info if not key.startswith(("_", "final_"))}
+            self._add_info(info, {"final_obs": self._lanes.observations(lane), "final_info": step_info | books}, lane)
+            info["charger"][lane] = 0
+            self._begin(lane, None)
+
+    def _seeds(self, seed: Any) -> list[Any]:
+        if seed is None:
+            return [None] * self.num_envs
+        seeds = list(range(int(seed), int(seed) + self.num_envs)) if isinstance(seed, numbers.Integral) else list(seed)
+        if len(seeds) != self.num_envs or not all(one is None or (isinstance(one, int) and one >= 0) for one in seeds):
+            raise InputError(f"seed must be an integer from 0 up, or {self.num_envs} of them, got {seed!r}")
+        return seeds
+
+    def _checked(self, actions: Any) -> Ints:
+        array, limits = np.asarray(actions), self._action_limits
+        if array.shape != limits.shape or array.dtype.kind not in "iu" or ((array < 0) | (array >= limits)).any():
+            raise InputError(f"actions must be integers of shape {limits.shape}, each in {self.single_action_space}")
+        return array
+
+
+def _check_count(name: str, value: Any, most: int) -> None:
+    if not isinstance(value, numbers.Integral) or not 1 <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from 1 to {most}, got {value!r}")

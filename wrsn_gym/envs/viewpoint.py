@@ -1,0 +1,45 @@
+"""The world as one charger of a team sees it: a copy for the observation kernels to read."""
+
+import numpy as np
+
+from wrsn_gym.arrays import Bools
+from wrsn_gym.sim.network import Network
+from wrsn_gym.sim.orders import LEAST_BUFFER
+from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Status, World
+
+
+def from_charger(world: World, network: Network, charger: int) -> World:
+    """As if that charger, wherever it is at this moment, were deciding."""
+    state, chargers = world.state.copy(), world.chargers.copy()
+    state["deciding"] = charger
+    chargers["x"], chargers["y"] = network.charger_position.T
+    chargers["energy"], chargers["stamp"] = network.charger_energy, network.time
+    return world._replace(state=state, chargers=chargers)
+
+
+def within_sight(world: World, network: Network, sight: float) -> tuple[World, Bools, Bools]:
+    """With all that is further than `sight` from the deciding charger blanked; and which nodes and chargers those are.
+
+    The map stays known. So does one bit about each far head: whether it is worth a visit, or no charger could find it.
+    """
+    state, nodes, chargers = world.state.copy(), world.nodes.copy(), world.chargers.copy()
+    here = network.charger_position[state["deciding"][0]]
+    far = np.hypot(*(network.position - here).T) > sight
+    far_chargers = np.hypot(*(network.charger_position - here).T) > sight
+    least = LEAST_BUFFER * network.scenario.head.buffer_packets
+    is_calling = ~nodes["is_sensor"] & ~network.claimed & (network.buffer > least * network.alive)
+    blanks = {
+        "energy": nodes["capacity"],
+        "buffer": 2 * least * is_calling,
+        "is_head": ~nodes["is_sensor"],
+        "alive": True,
+        "eventful": is_calling,
+        "status": Status.DOWN,
+        "hops": NO_ROUTE,
+        **dict.fromkeys(("power", "drain", "inflow", "carried"), 0),
+        **dict.fromkeys(("parent", "claimed_by"), NOBODY),
+    }
+    for field, blank in blanks.items():
+        nodes[field] = np.where(far, blank, nodes[field])
+    chargers["cargo"][far_chargers] = 0.0
+    return world._replace(state=state, nodes=nodes, chargers=chargers), far, far_chargers
