@@ -44,10 +44,10 @@ def tune(env_id: str, name: str, seeds: range) -> dict[str, Any]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("env")
-    parser.add_argument("policies", nargs="*", default=wrsn_baselines.names())
+    parser.add_argument("policies", nargs="*")
     parser.add_argument("--episodes", type=int, default=12)
     arguments = parser.parse_args()
-    for policy_name in arguments.policies:
+    for policy_name in arguments.policies or wrsn_baselines.names(arguments.env):
         found = tune(arguments.env, policy_name, range(FIRST_SEED, FIRST_SEED + arguments.episodes))
         stored = json.loads(TUNED.read_text(encoding="utf-8"))
         stored.setdefault(arguments.env, {})[policy_name] = found

@@ -3,7 +3,7 @@
 import gymnasium as gym
 import numpy as np
 
-import wrsn_gym  # noqa: F401 - registers the ids
+import wrsn_gym
 
 # Small batteries and a dark season, so that a day holds deaths, revivals, handovers and overflows.
 BUSY = {

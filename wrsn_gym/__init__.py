@@ -1,5 +1,7 @@
 """Gymnasium environments for wireless rechargeable sensor networks. Importing this registers their ids."""
 
+from wrsn_gym.analysis.evaluation import Evaluation
+from wrsn_gym.comparison import evaluate
 from wrsn_gym.envs.columns import CandidateColumn, ChargerColumn, NetworkColumn, SiteColumn
 from wrsn_gym.envs.policy import Policy, ShortlistPolicy
 from wrsn_gym.envs.registry import aec_env, register_envs
@@ -9,6 +11,7 @@ from wrsn_gym.scenario.scenario import Scenario
 __all__ = [
     "CandidateColumn",
     "ChargerColumn",
+    "Evaluation",
     "InputError",
     "NetworkColumn",
     "Policy",
@@ -16,6 +19,7 @@ __all__ = [
     "ShortlistPolicy",
     "SiteColumn",
     "aec_env",
+    "evaluate",
 ]
 
 register_envs()

@@ -10,10 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Widens an integer to 64 bits, which numba's `int` does not, so that a function is compiled for one type only.
+whole = cast(Callable[[Any], int], np.int64)
 
 
 def compiled(function: Function) -> Function:

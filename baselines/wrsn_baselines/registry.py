@@ -6,18 +6,20 @@ import json
 from pathlib import Path
 from typing import Any
 
-from wrsn_baselines.policies import adaptive, intervals, joint, one_at_a_time
+from wrsn_baselines.policies import adaptive, interference, intervals, joint, one_at_a_time, sencar
 from wrsn_gym import Policy
-from wrsn_gym.errors import unknown
+from wrsn_gym.envs.registry import DEFAULT_ENV
+from wrsn_gym.errors import InputError, unknown
 
 TUNED = Path(__file__).parent / "tuned.json"  # written by scripts/tune_baselines.py
-DEFAULT_ENV = "WRSNHybrid-v0"
 
-POLICIES: dict[str, type[Any]] = {
+DISPATCHERS: dict[str, type[Any]] = {
     "greedy": one_at_a_time.Greedy,
     "adaptive-cmst": adaptive.AdaptiveCMST,
+    "weighted-sum": adaptive.WeightedSum,
     "sif": intervals.ShortestIntervalFirst,
     "eff": intervals.EarliestFinishFirst,
+    "all-cover": intervals.AllCover,
     "lp-partial": joint.PartialRecharge,
     "tspn": joint.TSPN,
     "hybrid": joint.Hybrid,
@@ -25,22 +27,32 @@ POLICIES: dict[str, type[Any]] = {
     "njnp": one_at_a_time.NearestJob,
     "random": one_at_a_time.RandomRequest,
 }
+FLOW_LEVEL = {"WRSNInterference-v0": interference.POLICIES, "WRSNSenCar-v0": sencar.POLICIES}
+POLICIES = DISPATCHERS | interference.POLICIES | sencar.POLICIES
 
 
-def names() -> list[str]:
-    """The names that `make` accepts."""
-    return list(POLICIES)
+def names(env_id: str | None = None) -> list[str]:
+    """The names that `make` accepts: all of them, or those that can play in `env_id`."""
+    if env_id is None:
+        return list(POLICIES)
+    return [*FLOW_LEVEL[env_id], "random"] if env_id in FLOW_LEVEL else list(DISPATCHERS)
 
 
-def make(name: str, env_id: str = DEFAULT_ENV, **settings: Any) -> Policy:
-    """A baseline with the settings that were tuned for `env_id`, but for those given here."""
+def make(name: str, env_id: str | None = None, **settings: Any) -> Policy:
+    """A baseline with the settings that were tuned for `env_id` (default: `WRSNHybrid-v0`), but for those given."""
     if name not in POLICIES:
         raise unknown("policy", name, POLICIES)
+    if name not in names(env_id):
+        home = next((other for other, policies in FLOW_LEVEL.items() if name in policies), None)
+        reason = (
+            f"it solves the model of {home}" if home else "it sends chargers to sites, an action that this env lacks"
+        )
+        raise InputError(f"policy {name!r} does not fit {env_id}: {reason}; allowed: {', '.join(names(env_id))}")
     allowed = [field.name for field in dataclasses.fields(POLICIES[name])]
     for key in settings:
         if key not in allowed:
             raise unknown(f"setting of {name}", key, allowed)
-    tuned = _tuned().get(env_id, _tuned()[DEFAULT_ENV]).get(name, {})
+    tuned = _tuned().get(env_id or DEFAULT_ENV, {}).get(name, _tuned()[DEFAULT_ENV].get(name, {}))
     policy: Policy = POLICIES[name](**tuned | settings)
     return policy
 

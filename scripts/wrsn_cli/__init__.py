@@ -1,0 +1,1 @@
+"""The `wrsn-gym` command, one module per subcommand."""

@@ -42,6 +42,10 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
         self.observation_spaces = dict.fromkeys(self.possible_agents, space)
         self.action_spaces = {agent: copy.deepcopy(env.action_space) for agent in self.possible_agents}
 
+    @property
+    def np_random_seed(self) -> int:
+        return self.single_agent_env.np_random_seed
+
     def observation_space(self, agent: str) -> spaces.Space[Any]:
         return self.observation_spaces[agent]
 
@@ -60,10 +64,11 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
             self._was_dead_step(action)
             return
         out_of_sight = self.sight is not None and self._is_full and self._is_illegal(action)
-        *outcome, info = self.single_agent_env.step([self.network.wait_site, 0, 0] if out_of_sight else action)
+        action = [self.network.wait_site, 0, 0] if out_of_sight else action
+        observation, reward, terminated, truncated, info = self.single_agent_env.step(action)
         info["masked"] |= out_of_sight
         self._cumulative_rewards[agent] = 0.0
-        self._take_in(*outcome, info)
+        self._take_in(observation, reward, terminated, truncated, info)
         self._accumulate_rewards()
 
     def observe(self, agent: str) -> Any:

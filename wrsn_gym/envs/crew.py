@@ -81,7 +81,7 @@ def first_lane(board: Ints, leads: bool, lanes: int) -> int:
 
 @kernel
 def next_lane(board: Ints, leads: bool, lanes: int) -> int:
-    """After finishing one. The leader gets `NO_LANE` once the batch is complete, a helper once it has run out of patience."""
+    """After finishing one. `NO_LANE` means that the batch is complete, or to a helper, that it should sleep."""
     _add(board, DONE, 1)
     return _claim(board, leads, lanes)
 

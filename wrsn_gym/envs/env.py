@@ -53,9 +53,6 @@ class WRSNEnv(gym.Env[Any, Any]):
         render_mode: str | None = None,
         **changes: Any,
     ) -> None:
-        for keyword in changes:
-            if keyword not in Scenario.model_fields:
-                raise unknown("keyword", keyword, ["scenario", "view", "render_mode", *Scenario.model_fields])
         if not isinstance(view, str) or view not in VIEWS:
             raise unknown("view", view, VIEWS)
         if render_mode is not None and render_mode not in self.metadata["render_modes"]:
@@ -63,7 +60,7 @@ class WRSNEnv(gym.Env[Any, Any]):
                 f"render_mode must be one of {[None, *self.metadata['render_modes']]}, got {render_mode!r}"
             )
         self.render_mode = render_mode
-        self.scenario = resolve(preset, scenario, **changes)
+        self.scenario = resolve(Scenario, preset, scenario, **changes)
         self._simulation = Simulation(self.scenario)
         self._view = VIEWS[view](self._simulation)
         self._running = False
@@ -96,5 +93,5 @@ class WRSNEnv(gym.Env[Any, Any]):
         return observation, service + travel + latency, terminated, truncated, info
 
     def action_masks(self) -> Bools:
-        """Which actions are legal, flat as sb3-contrib wants it: in the full view sites, then levels, then approaches."""
+        """The legal actions, flat as sb3-contrib wants them: in the full view sites, levels, then approaches."""
         return self._view.mask()

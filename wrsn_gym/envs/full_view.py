@@ -44,28 +44,21 @@ class FullView:
         self._mask = np.ones(int(self.action_space.nvec.sum()), bool)
 
     def observe(self, world: World) -> dict[str, Floats32]:
-        observation = self._blank()
-        observe(world, *observation.values(), self._mask)
-        return observation
+        sites, chargers, network, mask = self._blank()
+        observe(world, sites, chargers, network, mask, self._mask)
+        return {"sites": sites, "chargers": chargers, "network": network, "mask": mask}
 
     def step(self, action: Any) -> tuple[dict[str, Floats32], Outcome]:
         site, level, approach = self.checked(action)
-        observation = self._blank()
-        return observation, step_and_observe(
-            self._simulation.world, site, level, approach, *observation.values(), self._mask
-        )
+        (sites, chargers, network, mask), world = self._blank(), self._simulation.world
+        outcome = step_and_observe(world, site, level, approach, sites, chargers, network, mask, self._mask)
+        return {"sites": sites, "chargers": chargers, "network": network, "mask": mask}, outcome
 
     def mask(self) -> Bools:
         return self._mask.copy()
 
-    def _blank(self) -> dict[str, Floats32]:
-        sites, chargers, network, mask = self.shapes.values()
-        return {
-            "sites": np.empty(sites, np.float32),
-            "chargers": np.empty(chargers, np.float32),
-            "network": np.empty(network, np.float32),
-            "mask": np.empty(mask, np.float32),
-        }
+    def _blank(self) -> list[Floats32]:
+        return [np.empty(shape, np.float32) for shape in self.shapes.values()]
 
     def checked(self, action: Any) -> list[int]:
         array = np.asarray(action)

@@ -11,7 +11,16 @@ if TYPE_CHECKING:
     from wrsn_gym.envs.aec import WRSNAECEnv
 
 DEFAULT_ENV = "WRSNHybrid-v0"
-PRESETS = {"WRSNHybrid-v0": "hybrid", "WRSNHybridSmall-v0": "hybrid-small"}
+PRESETS = {
+    "WRSNHybrid-v0": "hybrid",
+    "WRSNHybridSmall-v0": "hybrid-small",
+    "WRSNFleet-v0": "fleet",
+    "WRSNSelfSustaining-v0": "self-sustaining",
+}
+FLOW_LEVEL = {
+    "WRSNInterference-v0": "wrsn_gym.flow.interference.env:InterferenceEnv",
+    "WRSNSenCar-v0": "wrsn_gym.flow.sencar.env:SenCarEnv",
+}
 
 
 def register_envs() -> None:
@@ -22,16 +31,14 @@ def register_envs() -> None:
             vector_entry_point="wrsn_gym.envs.vector:WRSNVectorEnv",
             kwargs={"preset": preset},
         )
-
-
-def env_ids() -> list[str]:
-    return [env_id for env_id in gym.registry if env_id.startswith("WRSN")]
+    for env_id, entry_point in FLOW_LEVEL.items():
+        gym.register(env_id, entry_point=entry_point)
 
 
 def make_env(env_id: str, **keywords: Any) -> gym.Env[Any, Any]:
     """`gym.make`, with an error that lists the ids."""
     if env_id not in gym.registry:
-        raise unknown("env", env_id, env_ids())
+        raise unknown("env", env_id, [*PRESETS, *FLOW_LEVEL])
     return gym.make(env_id, **keywords)
 
 

@@ -11,7 +11,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats32, Ints
-from wrsn_gym.compiled import inlined, kernel
+from wrsn_gym.compiled import inlined, kernel, whole
 from wrsn_gym.envs.columns import CandidateColumn, NetworkColumn
 from wrsn_gym.envs.features import (
     HALF_CARRIED,
@@ -185,20 +185,20 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
         HALF_DISTANCE_HOPS * rules.radio_range,
     )
     energy = energy_at(node, time)
-    parent, hops, carried = np.int64(node.parent), np.int64(node.hops), np.int64(node.carried)
+    parent, hops, carried = whole(node.parent), whole(node.hops), whole(node.carried)
     if not node.alive:  # described as it would be once revived
-        carried = np.int64(node.planned_carried)
+        carried = whole(node.planned_carried)
         if node.is_head:
-            hops = np.int64(0)
+            hops = whole(0)
         else:
-            parent = np.int64(best_parent(world, index))
+            parent = whole(best_parent(world, index))
             hops = nodes[parent].hops + 1 if parent != NOBODY else hops
         row[CandidateColumn.RESCUES] = squash(_cut_off_neighbours(world, node), 2.0)
     drain = mean_drain(rules, node.is_sensor, carried)
     route_lifetime = 1.0 if parent != NOBODY or node.is_head else 0.0
     while parent != NOBODY and nodes[parent].is_sensor:
         route_lifetime = min(route_lifetime, lifetime_feature(energy_at(nodes[parent], time), nodes[parent].drain))
-        parent = np.int64(nodes[parent].parent)
+        parent = whole(nodes[parent].parent)
     row[CandidateColumn.LEGAL] = 1.0
     row[CandidateColumn.DISTANCE] = squash(distance_to(own, node.x, node.y), half_distance)
     row[CandidateColumn.TO_STATION] = squash(node.to_station, half_distance)
@@ -208,7 +208,7 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
     row[CandidateColumn.LIFETIME] = lifetime_feature(energy * node.alive, node.drain)
     row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity, 5 * HALF_LIFETIME * drain)
     row[CandidateColumn.HOPS] = hops_feature(hops)
-    row[CandidateColumn.PLANNED_HOPS] = hops_feature(np.int64(node.planned_hops))
+    row[CandidateColumn.PLANNED_HOPS] = hops_feature(whole(node.planned_hops))
     row[CandidateColumn.CARRIED] = squash(carried, HALF_CARRIED)
     row[CandidateColumn.ROUTE_LIFETIME] = route_lifetime
     row[CandidateColumn.BUFFER] = min(buffer_at(node, time) / rules.buffer_capacity, 1.0)

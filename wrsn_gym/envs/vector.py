@@ -48,7 +48,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         self.scenario, self.num_envs = single.scenario, int(num_envs)
         if num_envs * self.scenario.sensors > MAX_SENSORS_IN_ALL:
             raise InputError(
-                f"num_envs times sensors must be at most {MAX_SENSORS_IN_ALL:,}, got {num_envs} x {self.scenario.sensors}"
+                f"num_envs x sensors must be at most {MAX_SENSORS_IN_ALL:,}, got {num_envs} x {self.scenario.sensors}"
             )
         self.metadata = {"autoreset_mode": AutoresetMode(autoreset_mode), "render_modes": []}
         self.single_observation_space, self.single_action_space = single.observation_space, single.action_space

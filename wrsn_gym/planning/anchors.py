@@ -20,7 +20,7 @@ def hexagonal_lattice(width: float, height: float, radius: float) -> Floats:
     across, up = round(across, 9), round(up, 9)  # the paper's example lies exactly on the steps of the counts
     columns = (math.ceil(across + 0.5), max(math.ceil(across), 1))  # in even and in odd rows
     centres = [(column + row % 2 / 2, row) for row in range(math.ceil(up + 0.5)) for column in range(columns[row % 2])]
-    return np.array(centres) * (math.sqrt(3) * radius, 1.5 * radius)
+    return np.asarray(np.array(centres) * (math.sqrt(3) * radius, 1.5 * radius))
 
 
 def anchor_slots(scenario: Scenario) -> int:
@@ -46,9 +46,9 @@ def place_anchors(scenario: Scenario, sensors: Floats) -> Floats:
     graph = links_within(sensors, scenario.radio_range).graph()
     depth = dijkstra(graph, indices=chosen, unweighted=True, min_only=True)
     while depth.max() > hops and len(chosen) < anchor_slots(scenario):
-        nearby = np.flatnonzero(dijkstra(graph, indices=int(depth.argmax()), unweighted=True, limit=hops) <= hops)
+        nearby = np.flatnonzero(dijkstra(graph, indices=[int(depth.argmax())], unweighted=True, limit=hops) <= hops)
         reach = dijkstra(graph, indices=nearby, unweighted=True, limit=hops)
         best = int(((reach <= hops) & (depth > hops)).sum(axis=1).argmax())
         chosen.append(int(nearby[best]))
         depth = np.minimum(depth, reach[best])
-    return sensors[chosen]
+    return sensors[np.array(chosen)]

@@ -1,4 +1,7 @@
-"""Head placement as rounds of messages (the hybrid paper's Tables III and IV): within 1.61 (1 + epsilon)^2 of optimal."""
+"""Head placement as rounds of messages (the hybrid paper's Tables III and IV).
+
+Its cost is within 1.61 (1 + epsilon)^2 of the optimum.
+"""
 
 from typing import NamedTuple
 
@@ -39,7 +42,7 @@ def negotiate_sites(cost: Floats, opening: Floats, epsilon: float = 0.1) -> Nego
             surplus = np.where(is_open, -np.inf, offers.sum(axis=1) - opening)
             if surplus.max() < 0:
                 break
-            winners = surplus.argmax(keepdims=True)
+            winners = np.array([surplus.argmax()])
             is_open[winners] = True
             sites.append(int(winners[0]))
         bid *= 1 + epsilon

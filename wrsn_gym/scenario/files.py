@@ -3,28 +3,33 @@
 import os
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from wrsn_gym.errors import InputError
+from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.inputs.climate import CLIMATES
 from wrsn_gym.inputs.text import read_text
-from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.scenario.validation import WholeScenario
 
 FORMAT = 1
 PRESETS = Path(__file__).parent / "presets"
 
+Model = TypeVar("Model", bound=WholeScenario)
 
-def resolve(preset: str, scenario: Scenario | str | os.PathLike[str] | None = None, **changes: Any) -> Scenario:
+
+def resolve(model: type[Model], preset: str, scenario: Any = None, **changes: Any) -> Model:
     """What an env runs: its preset, under a scenario file if one is given, under the keywords."""
-    if scenario is not None and not isinstance(scenario, Scenario | str | os.PathLike):
-        raise InputError(f"scenario: must be a Scenario or the path of a TOML file, got {scenario!r}")
-    if not isinstance(scenario, Scenario):
-        base = _overlay(Scenario(), PRESETS / f"{preset}.toml")
-        scenario = base if scenario is None else _overlay(base, Path(scenario))
-    return scenario.replace(**changes) if changes else scenario
+    for keyword in changes:
+        if keyword not in model.model_fields:
+            raise unknown("keyword", keyword, ["scenario", "view", "render_mode", *model.model_fields])
+    if isinstance(scenario, model):
+        return scenario.replace(**changes) if changes else scenario
+    if scenario is not None and not isinstance(scenario, str | os.PathLike):
+        raise InputError(f"scenario: must be a {model.__name__} or the path of a TOML file, got {scenario!r}")
+    base = _overlay(model(), PRESETS / f"{preset}.toml")
+    return (base if scenario is None else _overlay(base, Path(scenario))).replace(**changes)
 
 
-def _overlay(base: Scenario, path: Path) -> Scenario:
+def _overlay(base: Model, path: Path) -> Model:
     text = read_text(path)
     try:
         values = tomllib.loads(text)

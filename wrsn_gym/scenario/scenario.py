@@ -2,26 +2,22 @@
 
 import math
 import os
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.climate import CLIMATES
-from wrsn_gym.inputs.positions import read_positions
 from wrsn_gym.scenario import parts
-from wrsn_gym.scenario.validation import Parameters, Positive, explain
+from wrsn_gym.scenario.validation import MAX_SENSORS, Positive, WholeScenario
 from wrsn_gym.units import MINUTE
 
-MAX_SENSORS = 50_000
 MAX_CHARGERS = 1_000
 MAX_DAYS = 3_660
 MAX_NEGOTIATING = 2_000  # every pair of sensors exchanges offers
 
 
-class Scenario(Parameters):
+class Scenario(WholeScenario):
     """A network, its chargers, its weather and its score. The defaults are `WRSNHybrid-v0`.
 
     Tables are given as dicts: `Scenario(sensors=200, charger={"speed": 2.0})`. docs/scenario.md lists every key.
@@ -48,25 +44,6 @@ class Scenario(Parameters):
     terrain: parts.Terrain = parts.Terrain()
     stress: parts.Stress = parts.Stress()
     score: parts.Score = parts.Score()
-
-    def __init__(self, **values: Any) -> None:
-        if values.get("positions") is not None:
-            values["positions"] = _coordinates(values["positions"])
-            values.setdefault("sensors", len(values["positions"]))
-        try:
-            super().__init__(**values)
-        except ValidationError as error:
-            raise explain(Scenario, error) from None
-
-    def replace(self, **changes: Any) -> "Scenario":
-        """A copy with other values. A table keeps the keys that its dict does not name."""
-        values = self.model_dump()
-        if changes.get("positions") is not None:
-            del values["sensors"]
-        for key, change in changes.items():
-            is_table = isinstance(change, Mapping) and isinstance(values.get(key), dict)
-            values[key] = {**values[key], **change} if is_table else change
-        return Scenario(**values)
 
     @property
     def field(self) -> tuple[float, float, float, float]:
@@ -109,30 +86,13 @@ class Scenario(Parameters):
             )
         if self.charger.interference_radius > 0 and self.sensor.backlog_packets == 0:
             raise ValueError(
-                "charger.interference_radius needs sensor.backlog_packets above 0, where jammed sensors store their data"
+                "charger.interference_radius needs sensor.backlog_packets above 0, to store what is jammed"
             )
         _, _, width, height = self.field
         needed = math.hypot(width, height) * self.charger.move_energy + self.sensor.capacity / 20
         if self.charger.capacity < needed:
             raise ValueError(
-                f"charger.capacity must be at least {needed:.0f} J, to reach a corner of this {width:.0f} x {height:.0f} m"
-                f" field, charge there and return; got {self.charger.capacity:g}"
+                f"charger.capacity must be at least {needed:.0f} J, to reach a corner of this {width:.0f} x"
+                f" {height:.0f} m field, charge there and return; got {self.charger.capacity:g}"
             )
         return self
-
-
-def _coordinates(positions: Any) -> tuple[tuple[float, float], ...]:
-    """A file or a table of x and y as plain numbers, so that the scenario stands alone."""
-    if isinstance(positions, str | os.PathLike):
-        positions = read_positions(positions)
-    wanted = f"positions: must be a file, or a table of 1 to {MAX_SENSORS} rows of finite x and y"
-    try:
-        table = np.asarray(positions, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{wanted}, got something that is not a table of numbers") from None
-    if table.ndim != 2 or table.shape[1] != 2 or not 1 <= len(table) <= MAX_SENSORS:
-        raise InputError(f"{wanted}, got shape {table.shape}")
-    if not np.isfinite(table).all():
-        row = int(np.argmin(np.isfinite(table).all(axis=1)))
-        raise InputError(f"{wanted}, got {table[row].tolist()} in row {row}")
-    return tuple((x, y) for x, y in table.tolist())

@@ -1,13 +1,17 @@
 """The base of every group of parameters, and the wording of what is wrong with one."""
 
+import os
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import annotated_types
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from wrsn_gym.errors import InputError, unknown
+from wrsn_gym.inputs.positions import read_positions
+
+MAX_SENSORS = 50_000
 
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 NonNegative = Annotated[float, Field(ge=0, le=1e12)]
@@ -30,6 +34,46 @@ class Parameters(BaseModel):
         return {key: _plain(value) for key, value in values.items()}
 
 
+class WholeScenario(Parameters):
+    """All that one env simulates. If it has `positions`, they may be a file or a table, and they set `sensors`."""
+
+    def __init__(self, **values: Any) -> None:
+        if values.get("positions") is not None:
+            values["positions"] = _coordinates(values["positions"])
+            values.setdefault("sensors", len(values["positions"]))
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise _explain(type(self), error) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other values. A table keeps the keys that its dict does not name."""
+        values = self.model_dump()
+        if changes.get("positions") is not None:
+            del values["sensors"]
+        for key, change in changes.items():
+            is_table = isinstance(change, Mapping) and isinstance(values.get(key), dict)
+            values[key] = {**values[key], **change} if is_table else change
+        return type(self)(**values)
+
+
+def _coordinates(positions: Any) -> tuple[tuple[float, float], ...]:
+    """A file or a table of x and y as plain numbers, so that the scenario stands alone."""
+    if isinstance(positions, str | os.PathLike):
+        positions = read_positions(os.fspath(positions))
+    wanted = f"positions: must be a file, or a table of 1 to {MAX_SENSORS} rows of finite x and y"
+    try:
+        table = np.asarray(positions, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{wanted}, got something that is not a table of numbers") from None
+    if table.ndim != 2 or table.shape[1] != 2 or not 1 <= len(table) <= MAX_SENSORS:
+        raise InputError(f"{wanted}, got shape {table.shape}")
+    if not np.isfinite(table).all():
+        row = int(np.argmin(np.isfinite(table).all(axis=1)))
+        raise InputError(f"{wanted}, got {table[row].tolist()} in row {row}")
+    return tuple((x, y) for x, y in table.tolist())
+
+
 def _plain(value: Any) -> Any:
     """Strict checks refuse `True` for 1 and "5" for 5, but numpy's scalars and TOML's lists are welcome."""
     if isinstance(value, list):
@@ -37,7 +81,7 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def explain(model: type[BaseModel], error: ValidationError) -> InputError:
+def _explain(model: type[BaseModel], error: ValidationError) -> InputError:
     """Pydantic's complaints as one line that names each field and what it allows."""
     complaints = []
     for problem in error.errors():

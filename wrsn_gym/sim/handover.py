@@ -1,8 +1,6 @@
 """Head re-selection: sensors stand in for a solar head while it rests (the hybrid paper's Table VI)."""
 
-import numpy as np
-
-from wrsn_gym.compiled import kernel
+from wrsn_gym.compiled import kernel, whole
 from wrsn_gym.sim.nodes import refresh, settle, spend_on_messages
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, World
 
@@ -50,7 +48,7 @@ def _furthest(world: World, head: int, reach: int, least_charge: float) -> int:
     for index in range(world.rules[0].sensors):
         node = world.nodes[index]
         if node.home == head and node.alive and node.mark > reach and node.energy >= least_charge * node.capacity:
-            rank = (np.int64(node.mark), node.energy)
+            rank = (whole(node.mark), node.energy)
             if rank > most:
                 best, most = index, rank
     return best

@@ -4,9 +4,7 @@ A sensor sends to the neighbour with the fewest hops to a working head; of equal
 Under fixed routing it may only use the parent that it would have if every sensor were alive.
 """
 
-import numpy as np
-
-from wrsn_gym.compiled import kernel
+from wrsn_gym.compiled import kernel, whole
 from wrsn_gym.sim.nodes import own_flow, refresh, settle
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Record, Records, World
 
@@ -79,7 +77,7 @@ def add_flow(rules: Record, state: Record, nodes: Records, index: int, load: flo
 
 @kernel
 def best_parent(world: World, index: int) -> int:
-    """The neighbour that a sensor should send to, whether or not it is alive itself. Links are in order of preference."""
+    """The neighbour that a sensor should send to, even if it is dead itself. Links are in order of preference."""
     nodes = world.nodes
     node = nodes[index]
     if world.rules[0].fixed_routing:
@@ -98,7 +96,7 @@ def _reconnect(world: World, count: int) -> None:
     rules, state, nodes, queue = world.rules[0], world.state[0], world.nodes, world.queue
     back = 0
     for place in range(count):
-        index = np.int64(queue[place])
+        index = whole(queue[place])
         node = nodes[index]
         if not node.alive or node.jammed:
             continue
@@ -114,7 +112,7 @@ def _reconnect(world: World, count: int) -> None:
             back += 1
     front = 0
     while front != back:
-        index = np.int64(queue[front])
+        index = whole(queue[front])
         front = front + 1 if front + 1 < len(queue) else 0
         node = nodes[index]
         node.queued = False
@@ -126,7 +124,7 @@ def _reconnect(world: World, count: int) -> None:
                 continue
             shorter = node.hops + 1 < child.hops
             if shorter or _nearer(nodes, child, index, child.parent):
-                _adopt(rules, state, nodes, np.int64(world.links[link]), index)
+                _adopt(rules, state, nodes, whole(world.links[link]), index)
             if shorter and not child.queued:
                 queue[back], child.queued = world.links[link], True
                 back = back + 1 if back + 1 < len(queue) else 0
@@ -155,7 +153,7 @@ def _adopt(rules: Record, state: Record, nodes: Records, index: int, parent: int
 
 @kernel
 def _shift_tree(rules: Record, state: Record, nodes: Records, root: Record, path: int, sign: int) -> None:
-    add_flow(rules, state, nodes, np.int64(path), sign * root.load, sign * root.worth, sign * root.carried)
+    add_flow(rules, state, nodes, whole(path), sign * root.load, sign * root.worth, sign * root.carried)
 
 
 @kernel
@@ -178,7 +176,7 @@ def _plan(world: World, resting_too: bool) -> None:
             back += 1
     front = 0
     while front < back:
-        index = np.int64(queue[front])
+        index = whole(queue[front])
         node = nodes[index]
         front += 1
         for link in range(node.first_link, node.end_link):

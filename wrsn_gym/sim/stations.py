@@ -35,7 +35,7 @@ def measure_ways_home(world: World) -> None:
 
 @kernel
 def try_to_move_stations(world: World) -> None:
-    """All move to this month's places at once, as soon as each can pay for its move and no charger would be stranded."""
+    """All move to this month's places at once, when each can pay for it and no charger would be stranded."""
     rules, state, stations = world.rules[0], world.state[0], world.stations
     places = world.places[state.month, len(world.nodes) :]
     for index in range(len(stations)):

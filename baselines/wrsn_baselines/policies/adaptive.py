@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wrsn_baselines.algorithms.adaptive import adaptive_tour
+from wrsn_baselines.algorithms.weighted_sum import weighted_sum_order
 from wrsn_baselines.policies.planner import Planner, Stop
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
@@ -24,6 +25,19 @@ class AdaptiveCMST(Planner):
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
         tour = adaptive_order(now, requests, stay_to_fill(now), self.reinsertions)
         return [Stop(site) for site in begun_within(tour, stay_to_fill(now), self.replan_hours * HOUR).tolist()]
+
+
+@dataclass(kw_only=True, eq=False)
+class WeightedSum(Planner):
+    """The next sensor is the one with the least weighted sum of travel time and lifetime (fleet paper's rival)."""
+
+    replan_hours: float = setting(12.0, 4.0, 6.0, 12.0, 24.0, 48.0, least=0.01)
+
+    def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        requests, stay = nearest_requests(now, requests), stay_to_fill(now)
+        points, speed = now.position[requests], now.scenario.charger.speed
+        tour = requests[weighted_sum_order(points, now.here, now.lifetime[requests], stay[requests], speed)]
+        return [Stop(site) for site in begun_within(tour, stay, self.replan_hours * HOUR).tolist()]
 
 
 def stay_to_fill(now: Situation) -> Floats:

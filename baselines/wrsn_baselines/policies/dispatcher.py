@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import gymnasium as gym
+import numpy as np
 
+from wrsn_baselines.algorithms.thresholds import ring_thresholds
 from wrsn_baselines.policies.data_round import DataClock, DataRound
 from wrsn_baselines.policies.settings import Settings, setting
 from wrsn_baselines.policies.situation import Situation
@@ -22,6 +24,8 @@ class Dispatcher(Settings, ABC):
 
     threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, most=1)
     data_period_hours: float = setting(8.0, 4.0, 6.0, 8.0, 10.0, 12.0, 16.0, least=0.01)
+
+    adaptive_thresholds: bool = setting(False)  # `threshold` is for the first ring, and falls with the rings' drain
 
     uses_data_round: ClassVar[bool] = True
 
@@ -42,6 +46,12 @@ class Dispatcher(Settings, ABC):
         if action is None:
             action = self.serve(now)
         return now.wait() if action is None else action
+
+    def requests(self, now: Situation) -> Ints:
+        if not self.adaptive_thresholds:
+            return now.requests(self.threshold)
+        rings = now.scenario.head.cluster_hops
+        return now.requests(self.threshold * ring_thresholds(rings)[np.clip(now.network.planned_hops, 1, rings) - 1])
 
     @abstractmethod
     def serve(self, now: Situation) -> Ints | None:

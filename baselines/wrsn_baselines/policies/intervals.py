@@ -10,6 +10,7 @@ from wrsn_baselines.policies.planner import Planner, Stop
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.tours import shortest_order
 from wrsn_gym.units import HOUR
 
 
@@ -45,6 +46,21 @@ class EarliestFinishFirst(ShortestIntervalFirst):
 
     def choose(self, start: Floats, end: Floats, cell: Ints, budget: float) -> Ints:
         return earliest_finish_first(start, end, cell, budget)
+
+
+@dataclass(kw_only=True, eq=False)
+class AllCover(Planner):
+    """Serve every request of one cell before the next, most urgent cell first (self-sustaining paper's rival)."""
+
+    cell_side_hops: float = setting(2.0, 0.5, 1.0, 2.0, 4.0, least=0.01)
+
+    def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        if len(requests) == 0:
+            return []
+        cell = cells(now.position[requests], self.cell_side_hops * now.scenario.radio_range)
+        urgency = now.lifetime[requests] + now.distance(requests) / now.scenario.charger.speed
+        chosen = requests[cell == cell[urgency.argmin()]]
+        return [Stop(site) for site in chosen[shortest_order(now.position[chosen], now.here)].tolist()]
 
 
 def cells(points: Floats, side: float) -> Ints:

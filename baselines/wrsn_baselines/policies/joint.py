@@ -44,7 +44,7 @@ class JointTour(Planner):
             sites, charges = np.concatenate([tour, heads])[order], order < len(tour)
             points = now.position[sites]
             if self.cuts_corners:
-                points = touch_points(points, now.scenario.radio_range * ~charges, now.here, end, sweeps=3)
+                points = touch_points(points, np.where(charges, 0.0, now.scenario.radio_range), now.here, end, sweeps=3)
         levels = np.zeros(len(sites), np.int64)
         arrival = arrival_times(points, now.here, now.scenario.charger.docking_time, now.scenario.charger.speed)
         levels[charges] = self.levels(now, tour, arrival[charges])

@@ -1,10 +1,12 @@
 """Policies that pick one request at each decision, without a plan."""
 
+import copy
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from gymnasium.spaces import Discrete
 
 from wrsn_baselines.algorithms.greedy import most_profitable
 from wrsn_baselines.policies.dispatcher import Dispatcher
@@ -20,7 +22,7 @@ class Greedy(Dispatcher):
     """Fill the sensor whose demand most exceeds the energy of driving there (fleet paper)."""
 
     def serve(self, now: Situation) -> Ints | None:
-        requests = now.requests(self.threshold)
+        requests = self.requests(now)
         best = most_profitable(now.demand[requests], now.distance(requests), now.scenario.charger.move_energy)
         return now.charge(requests[best]) if best >= 0 else None
 
@@ -32,7 +34,7 @@ class ByRule(Dispatcher):
     level: int = setting(FULL, 6, 8, 10, 13, 16, FULL, least=1, most=FULL)
 
     def serve(self, now: Situation) -> Ints | None:
-        requests = now.requests(self.threshold)
+        requests = self.requests(now)
         return now.charge(requests[self.pick(now, requests)], self.level) if len(requests) else None
 
     @abstractmethod
@@ -62,11 +64,23 @@ class NearestJob(ByRule):
 
 @dataclass(kw_only=True, eq=False)
 class RandomRequest(ByRule):
-    """Serve a request drawn at random."""
+    """Serve a request drawn at random. In the flow-level envs, take any legal action."""
 
     def reset(self, env: Any) -> None:
-        super().reset(env)
-        self._rng = np.random.default_rng(abs(self._env.np_random_seed))
+        self._rng = np.random.default_rng(abs(env.unwrapped.np_random_seed))
+        self._flow_env = env.unwrapped if env.unwrapped.metadata.get("flow_level") else None
+        if self._flow_env is None:
+            super().reset(env)
+        else:
+            self._space = copy.deepcopy(env.action_space)
+            self._space.seed(int(self._rng.integers(2**31)))
+
+    def act(self, observation: Any) -> Any:
+        if self._flow_env is None:
+            return super().act(observation)
+        mask = self._flow_env.action_masks().astype(np.int8)
+        is_single = isinstance(self._space, Discrete)
+        return self._space.sample(mask if is_single else tuple(np.split(mask, np.cumsum(self._space.nvec)[:-1])))
 
     def pick(self, now: Situation, requests: Ints) -> int:
         return int(self._rng.integers(len(requests)))

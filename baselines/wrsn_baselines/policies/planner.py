@@ -31,7 +31,7 @@ class Planner(Dispatcher):
     def serve(self, now: Situation) -> Ints | None:
         action = self._follow_plan(now)
         if action is None:
-            requests = now.requests(self.threshold)
+            requests = self.requests(now)
             self._plans[now.charger].extend(self.plan(now, self._own_region(now, requests)))
             action = self._follow_plan(now)
             if action is None and len(requests):  # the algorithm found nothing that fits, which is no reason to idle

@@ -1,0 +1,3 @@
+from typing import Any
+
+POLICIES: dict[str, type[Any]] = {}

@@ -1,0 +1,83 @@
+"""The results of a comparison, and their statistics."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from wrsn_gym.analysis.statistics import Estimate, estimate
+from wrsn_gym.errors import unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# The metrics that a table shows beside the score, where the env has them.
+SHOWN = {"service": "service %", "nonfunctional": "dead %", "travel": "travel %", "latency_hours": "latency h"}
+MOST_OTHER_COLUMNS = 4
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What `wrsn_gym.evaluate` returns. Printing it gives the table."""
+
+    about: dict[str, Any]  # env, scenario, seeds, policies, versions, command
+    records: dict[str, dict[int, dict[str, Any]]]  # by policy and seed, for the policies that finished every seed
+    bounds: dict[int, float]  # on service, by seed; empty for the flow-level envs
+    failures: dict[str, str]  # by policy
+
+    def __str__(self) -> str:
+        rows = self.table()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+        failures = [f"{name} failed: {reason}" for name, reason in self.failures.items()]
+        return "\n".join([self.caption(), *lines, *failures] if self.records else failures)
+
+    @property
+    def episodes(self) -> "pd.DataFrame":
+        """One row per policy and seed: `policy`, `seed`, the metrics and `service_bound`."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"policy": name, "seed": seed, **record["metrics"], "service_bound": self.bounds.get(seed, float("nan"))}
+            for name, by_seed in self.records.items()
+            for seed, record in by_seed.items()
+        )
+
+    def ranking(self) -> list[str]:
+        """The policies, best mean score first."""
+        return sorted(self.records, key=lambda name: -sum(self._values(name, "score")))
+
+    def mean(self, policy: str, metric: str = "score") -> Estimate:
+        """Over the seeds, with its 95% bootstrap interval: `(mean, low, high)`."""
+        return estimate(self._values(policy, metric))
+
+    def difference(self, policy: str, other: str, metric: str = "score") -> Estimate:
+        """`policy` less `other`, paired by seed."""
+        return estimate([a - b for a, b in zip(self._values(policy, metric), self._values(other, metric), strict=True)])
+
+    def caption(self) -> str:
+        bound = f" Bound on service: {estimate(list(self.bounds.values())).mean:.1f}%." if self.bounds else ""
+        return f"{self.about['env']}, means over {len(self.about['seeds'])} seeds [95% bootstrap interval].{bound}"
+
+    def table(self) -> list[list[str]]:
+        """A header and a row per policy, best first, as text."""
+        ranking = self.ranking()
+        if not ranking:
+            return [["policy"]]
+        metrics = [name for name in next(iter(self.records[ranking[0]].values()))["metrics"] if name != "score"]
+        shown = [name for name in SHOWN if name in metrics] if self.bounds else metrics[:MOST_OTHER_COLUMNS]
+        rows = [["policy", "score", "paired, vs best", *(SHOWN.get(name, name) for name in shown)]]
+        rows[0] += ["below bound"] * bool(self.bounds)
+        for name in ranking:
+            behind = "" if name == ranking[0] else self.difference(name, ranking[0]).text("+.2f")
+            means = {metric: sum(self._values(name, metric)) / len(self.records[name]) for metric in shown}
+            rows.append([name, self.mean(name).text(), behind, *(f"{mean:.2f}" for mean in means.values())])
+            if self.bounds:
+                rows[-1].append(f"{sum(self.bounds.values()) / len(self.bounds) - means['service']:.2f}")
+        return rows
+
+    def _values(self, policy: str, metric: str) -> list[float]:
+        if policy not in self.records:
+            raise unknown("policy", policy, self.records)
+        episodes = [record["metrics"] for record in self.records[policy].values()]
+        if metric not in episodes[0]:
+            raise unknown("metric", metric, episodes[0])
+        return [episode[metric] for episode in episodes]
