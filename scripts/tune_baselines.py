@@ -15,29 +15,43 @@ from wrsn_baselines.registry import POLICIES, TUNED
 from wrsn_gym.analysis.episode import play
 
 FIRST_SEED = 10_000
-LEAST_GAIN = 0.02  # points; less is noise, and would only make the search wander
+LEAST_GAIN = 0.1  # points; less is noise, and would only make the search wander
 
 
 def tune(env_id: str, name: str, seeds: range) -> dict[str, Any]:
     env, grids = gym.make(env_id), POLICIES[name].grids()
-    scores: dict[str, float] = {}
+    scores: dict[tuple[str, int], float] = {}
 
-    def score(settings: dict[str, Any]) -> float:
-        if str(settings) not in scores:
+    def score(settings: dict[str, Any], seed: int) -> float:
+        if (str(settings), seed) not in scores:
             policy = wrsn_baselines.make(name, env_id, **settings)
-            scores[str(settings)] = statistics.mean(play(policy, env, seed)["metrics"]["score"] for seed in seeds)
-        return scores[str(settings)]
+            scores[str(settings), seed] = play(policy, env, seed)["metrics"]["score"]
+        return scores[str(settings), seed]
+
+    def beats(rival: dict[str, Any], best: dict[str, Any]) -> bool:
+        """Paired by seed, and given up as soon as the rival is clearly no better."""
+        gains = []
+        for seed in seeds:
+            gains.append(score(rival, seed) - score(best, seed))
+            if len(gains) >= 3 and statistics.mean(gains) + statistics.stdev(gains) / len(gains) ** 0.5 < LEAST_GAIN:
+                return False
+        return statistics.mean(gains) > LEAST_GAIN
 
     best = {key: getattr(wrsn_baselines.make(name, env_id), key) for key in grids}
-    before, improved = score(best), True
+    first, improved = best, True
     while improved:
         improved = False
         for key, grid in grids.items():
             place = min(range(len(grid)), key=lambda index: abs(grid[index] - best[key]))
-            for value in grid[max(place - 2, 0) : place + 3]:
-                if score(best | {key: value}) > score(best) + LEAST_GAIN:
-                    best, improved = best | {key: value}, True
-    print(f"{name}: {before:.2f} -> {score(best):.2f} with {best}", flush=True)
+            for values in (grid[place + 1 :], grid[:place][::-1]):  # each way, until two in a row are no better
+                misses = 0
+                for value in values:
+                    if beats(best | {key: value}, best):
+                        best, improved, misses = best | {key: value}, True, 0
+                    elif (misses := misses + 1) == 2:
+                        break
+    before, after = (statistics.mean(score(settings, seed) for seed in seeds) for settings in (first, best))
+    print(f"{name}: {before:.2f} -> {after:.2f} with {best}", flush=True)
     return best
 
 
@@ -45,7 +59,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("env")
     parser.add_argument("policies", nargs="*")
-    parser.add_argument("--episodes", type=int, default=12)
+    parser.add_argument("--episodes", type=int, default=8)
     arguments = parser.parse_args()
     for policy_name in arguments.policies or wrsn_baselines.names(arguments.env):
         found = tune(arguments.env, policy_name, range(FIRST_SEED, FIRST_SEED + arguments.episodes))

@@ -44,9 +44,7 @@ def make(name: str, env_id: str | None = None, **settings: Any) -> Policy:
         raise unknown("policy", name, POLICIES)
     if name not in names(env_id):
         home = next((other for other, policies in FLOW_LEVEL.items() if name in policies), None)
-        reason = (
-            f"it solves the model of {home}" if home else "it sends chargers to sites, an action that this env lacks"
-        )
+        reason = f"it solves the model of {home}" if home else "this env has no sites to send chargers to"
         raise InputError(f"policy {name!r} does not fit {env_id}: {reason}; allowed: {', '.join(names(env_id))}")
     allowed = [field.name for field in dataclasses.fields(POLICIES[name])]
     for key in settings:

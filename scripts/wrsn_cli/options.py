@@ -17,7 +17,7 @@ def _scenario_flag(text: str) -> Any:
 
 EnvId = Annotated[str, typer.Option("--env", help="The env id; `wrsn-gym list` shows them.")]
 Out = Annotated[Path | None, typer.Option(help="The folder to write to. Default: a new one.", show_default=False)]
-ScenarioFile = Annotated[Path | None, _scenario_flag("A TOML file of scenario values.")]
+ScenarioFile = Annotated[str | None, _scenario_flag("A TOML file, or wireless-only, static-sink or combined-vehicle.")]
 Sensors = Annotated[int | None, _scenario_flag("How many; the field grows to keep their density.")]
 Chargers = Annotated[int | None, _scenario_flag("How many.")]
 Days = Annotated[float | None, _scenario_flag("The length of an episode.")]

@@ -51,4 +51,4 @@ def place_anchors(scenario: Scenario, sensors: Floats) -> Floats:
         best = int(((reach <= hops) & (depth > hops)).sum(axis=1).argmax())
         chosen.append(int(nearby[best]))
         depth = np.minimum(depth, reach[best])
-    return sensors[np.array(chosen)]
+    return np.asarray(sensors[chosen])

@@ -12,6 +12,7 @@ from wrsn_gym.scenario.validation import WholeScenario
 
 FORMAT = 1
 PRESETS = Path(__file__).parent / "presets"
+VARIANTS = ("wireless-only", "static-sink", "combined-vehicle")  # shipped files that `scenario=` takes by name
 
 Model = TypeVar("Model", bound=WholeScenario)
 
@@ -26,6 +27,8 @@ def resolve(model: type[Model], preset: str, scenario: Any = None, **changes: An
     if scenario is not None and not isinstance(scenario, str | os.PathLike):
         raise InputError(f"scenario: must be a {model.__name__} or the path of a TOML file, got {scenario!r}")
     base = _overlay(model(), PRESETS / f"{preset}.toml")
+    if scenario in VARIANTS:
+        scenario = PRESETS / f"{scenario}.toml"
     return (base if scenario is None else _overlay(base, Path(scenario))).replace(**changes)
 
 

@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Ints
+from wrsn_gym.compiled import compiled
 from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.chargers import charger_energy_at, position_at
 from wrsn_gym.sim.courier import courier_goal
+from wrsn_gym.sim.nodes import energy_at
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status
 from wrsn_gym.sim.simulation import Simulation
 
@@ -42,9 +45,7 @@ class Network:
 
     @property
     def energy(self) -> Floats:
-        nodes = self._nodes
-        energy = nodes["energy"] + nodes["power"] * (self.time - nodes["stamp"])
-        return _frozen(np.minimum(np.maximum(energy, 0.0), nodes["capacity"]))
+        return _frozen(_batteries(self._nodes, self.time)[0])
 
     @property
     def capacity(self) -> Floats:
@@ -62,8 +63,7 @@ class Network:
     @property
     def lifetime(self) -> Floats:
         """Seconds of energy left at the present drain: zero for a node that is down."""
-        drain, alive = self._nodes["drain"], self._nodes["alive"]
-        return _frozen(np.divide(self.energy, drain, out=np.where(alive, np.inf, 0.0), where=drain > 0))
+        return _frozen(_batteries(self._nodes, self.time)[1])
 
     @property
     def alive(self) -> Bools:
@@ -137,14 +137,11 @@ class Network:
 
     @property
     def charger_position(self) -> Floats:
-        chargers = self._chargers
-        moved = _points(chargers, "velocity_x", "velocity_y") * (self.time - chargers["stamp"])[:, None]
-        return _frozen(_points(chargers) + moved)
+        return _frozen(_charger_states(self._chargers, self.time)[:, :2].copy())
 
     @property
     def charger_energy(self) -> Floats:
-        chargers = self._chargers
-        return _frozen(np.maximum(chargers["energy"] - chargers["power"] * (self.time - chargers["stamp"]), 0.0))
+        return _frozen(_charger_states(self._chargers, self.time)[:, 2])
 
     @property
     def charger_cargo(self) -> Floats:
@@ -220,9 +217,30 @@ def _frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def _points(table: Records, x: str = "x", y: str = "y") -> Floats:
+@compiled
+def _batteries(nodes: Records, time: float) -> Floats:
+    """Rows of energy and lifetime. Policies ask for these at every step, and numpy is slow on records."""
+    rows = np.empty((2, len(nodes)))
+    for index in range(len(nodes)):
+        node = nodes[index]
+        rows[0, index] = energy_at(node, time)
+        rows[1, index] = rows[0, index] / node.drain if node.drain > 0 else (np.inf if node.alive else 0.0)
+    return rows
+
+
+@compiled
+def _charger_states(chargers: Records, time: float) -> Floats:
+    """Columns of x, y and energy."""
+    columns = np.empty((len(chargers), 3))
+    for index in range(len(chargers)):
+        columns[index, 0], columns[index, 1] = position_at(chargers[index], time)
+        columns[index, 2] = charger_energy_at(chargers[index], time)
+    return columns
+
+
+def _points(table: Records) -> Floats:
     points = np.empty((len(table), 2))
-    points[:, 0], points[:, 1] = table[x], table[y]
+    points[:, 0], points[:, 1] = table["x"], table["y"]
     return _frozen(points)
 
 
