@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from wrsn_baselines.policies import adaptive, interference, intervals, joint, one_at_a_time, sencar
+from wrsn_baselines.policies import adaptive, interference, intervals, joint, one_at_a_time, sencar, triage
 from wrsn_gym import Policy
 from wrsn_gym.envs.registry import DEFAULT_ENV
 from wrsn_gym.errors import InputError, unknown
@@ -25,6 +25,7 @@ DISPATCHERS: dict[str, type[Any]] = {
     "hybrid": joint.Hybrid,
     "edf": one_at_a_time.EarliestDeadline,
     "njnp": one_at_a_time.NearestJob,
+    "triage": triage.Triage,
     "random": one_at_a_time.RandomRequest,
 }
 FLOW_LEVEL = {"WRSNInterference-v0": interference.POLICIES, "WRSNSenCar-v0": sencar.POLICIES}

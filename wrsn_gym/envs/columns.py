@@ -71,3 +71,4 @@ class CandidateColumn(IntEnum):
     RESCUES = 11
     ROUTE_LIFETIME = 12
     BUFFER = 13
+    NEED = 14

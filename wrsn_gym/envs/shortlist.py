@@ -35,7 +35,7 @@ from wrsn_gym.units import HOUR
 # The first slot of each group.
 DEAD, DYING, LOW, DATA, STATION, WAIT = 0, 9, 18, 27, 36, 37
 SLOTS = 38
-LEVELS = (3, 8, FULL)  # each slot before DATA has one action per level
+LEVELS = (2, 5, 10, FULL)  # each slot before DATA has one action per level
 CHARGING_ACTIONS = DATA * len(LEVELS)
 ACTIONS = CHARGING_ACTIONS + SLOTS - DATA
 COLUMNS = len(CandidateColumn)
@@ -207,6 +207,7 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
     row[CandidateColumn.CHARGE] = energy / node.capacity
     row[CandidateColumn.LIFETIME] = lifetime_feature(energy * node.alive, node.drain)
     row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity, 5 * HALF_LIFETIME * drain)
+    row[CandidateColumn.NEED] = min(max(drain * (rules.horizon - time) - energy, 0.0) / node.capacity, 1.0)
     row[CandidateColumn.HOPS] = hops_feature(hops)
     row[CandidateColumn.PLANNED_HOPS] = hops_feature(whole(node.planned_hops))
     row[CandidateColumn.CARRIED] = squash(carried, HALF_CARRIED)

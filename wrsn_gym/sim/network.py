@@ -11,7 +11,8 @@ from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.chargers import charger_energy_at, position_at
 from wrsn_gym.sim.courier import courier_goal
 from wrsn_gym.sim.nodes import energy_at
-from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status
+from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status, World
+from wrsn_gym.sim.routing import best_parent
 from wrsn_gym.sim.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -98,6 +99,11 @@ class Network:
     def carried(self) -> Ints:
         """Live sensors whose data passes through each node, itself included."""
         return _frozen(self._nodes["carried"].astype(np.int64))
+
+    @property
+    def hops_if_alive(self) -> Ints:
+        """`hops`, but for a dead node those that it would have if it alone were revived."""
+        return _frozen(_hops_if_alive(self._simulation.world))
 
     @property
     def planned_hops(self) -> Ints:
@@ -226,6 +232,21 @@ def _batteries(nodes: Records, time: float) -> Floats:
         rows[0, index] = energy_at(node, time)
         rows[1, index] = rows[0, index] / node.drain if node.drain > 0 else (np.inf if node.alive else 0.0)
     return rows
+
+
+@compiled
+def _hops_if_alive(world: World) -> Ints:
+    hops = np.empty(len(world.nodes), np.int64)
+    for index in range(len(hops)):
+        node = world.nodes[index]
+        if node.alive:
+            hops[index] = node.hops if node.hops < NO_ROUTE else NOBODY
+        elif node.is_head:
+            hops[index] = 0
+        else:
+            parent = best_parent(world, index)
+            hops[index] = world.nodes[parent].hops + 1 if parent != NOBODY else NOBODY
+    return hops
 
 
 @compiled

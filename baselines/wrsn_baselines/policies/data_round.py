@@ -1,21 +1,27 @@
 """When heads are emptied, and the data round shared by the policies whose papers gather no data."""
 
+import math
 from collections import deque
 
 import numpy as np
 
+from wrsn_baselines.algorithms.tspn import touch_points
 from wrsn_baselines.policies.situation import Situation
-from wrsn_gym.arrays import Ints
+from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.planning.tours import shortest_order
 
 NEARLY_FULL = 0.7  # of a buffer
 
 
 class DataClock:
-    """Says when the heads are due: once a period, and sooner if a buffer would overflow."""
+    """Says when the heads are due: once a period, and sooner if a buffer would overflow.
 
-    def __init__(self, period: float) -> None:
-        self._period, self._last = period, 0.0
+    A head with less than `least_share` of the mean is left for the next round. No round starts within half a period of
+    the `horizon`, when it could no longer pay for itself.
+    """
+
+    def __init__(self, period: float, least_share: float = 0.0, horizon: float = math.inf) -> None:
+        self._period, self._least_share, self._horizon, self._last = period, least_share, horizon, 0.0
         self._loaded_at: dict[int, float] = {}
 
     def take_due_heads(self, now: Situation, lead: float = 0.0) -> Ints:
@@ -24,11 +30,13 @@ class DataClock:
             return np.empty(0, np.int64)
         buffer = now.network.buffer
         fullest = buffer.max() * (1 + lead / max(now.time - self._last, lead, 1.0))
-        if now.time + lead < self._last + self._period and fullest < NEARLY_FULL * now.scenario.head.buffer_packets:
+        is_due = self._last + self._period <= now.time + lead <= self._horizon - self._period / 2
+        if not is_due and fullest < NEARLY_FULL * now.scenario.head.buffer_packets:
             return np.empty(0, np.int64)
         heads = np.flatnonzero((buffer > 0) & now.legal[: len(buffer)])
         if len(heads):
             self._last = now.time + lead
+            heads = heads[buffer[heads] >= self._least_share * buffer[heads].mean()]
         return heads
 
     def cargo_is_stale(self, now: Situation) -> bool:
@@ -42,9 +50,10 @@ class DataClock:
 class DataRound:
     """The first charger to be free when the heads are due takes a short path past their radio disks to a station."""
 
-    def __init__(self, clock: DataClock) -> None:
-        self._clock = clock
-        self._rounds: dict[int, deque[int]] = {}
+    def __init__(self, clock: DataClock, *, cut_corners: bool = False) -> None:
+        """It stops at the near side of each disk, or with `cut_corners` where the whole path is shortest."""
+        self._clock, self._cut_corners = clock, cut_corners
+        self._rounds: dict[int, deque[tuple[int, Floats]]] = {}
 
     def next_action(self, now: Situation) -> Ints | None:
         if now.charger not in self._rounds:
@@ -52,11 +61,15 @@ class DataRound:
             if len(heads) == 0:
                 return None
             station = now.network.station_position[now.nearest_station(now.here)]
-            self._rounds[now.charger] = deque(heads[shortest_order(now.position[heads], now.here, station)].tolist())
+            heads = heads[shortest_order(now.position[heads], now.here, station)]
+            stops = now.position[heads]
+            if self._cut_corners:
+                stops = touch_points(stops, now.scenario.radio_range, now.here, station, sweeps=4)
+            self._rounds[now.charger] = deque(zip(heads.tolist(), stops, strict=True))
         remaining = self._rounds[now.charger]
         while remaining:
-            head = remaining.popleft()
+            head, stop = remaining.popleft()
             if now.legal[head]:
-                return now.collect(head, now.here)
+                return now.collect(head, stop if self._cut_corners else now.here)
         del self._rounds[now.charger]
         return now.dock()

@@ -49,7 +49,7 @@ class Situation:
         asking = (self.energy <= threshold * self.capacity) | (self.lifetime < DYING_WITHIN)
         return np.flatnonzero(asking & self.chargeable)
 
-    def distance(self, nodes: Ints) -> Floats:
+    def distance(self, nodes: Ints | slice) -> Floats:
         offset = self.position[nodes] - self.here
         return np.hypot(offset[:, 0], offset[:, 1])
 

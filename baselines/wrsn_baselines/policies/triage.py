@@ -1,0 +1,96 @@
+"""Our own heuristic."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wrsn_baselines.algorithms.triage import Budget, Weights, best_charge, share_out
+from wrsn_baselines.policies.data_round import DataClock, DataRound
+from wrsn_baselines.policies.dispatcher import Dispatcher
+from wrsn_baselines.policies.settings import setting
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.network import Network
+from wrsn_gym.sim.orders import FULL
+from wrsn_gym.units import DAY, HOUR
+
+UTILISATION = 0.93  # the share of their time that chargers spend charging
+NO_ROUTE_HOPS = 12  # a sensor without a route counts as this far out
+REPRICE_EVERY = 3 * HOUR
+
+
+@dataclass(kw_only=True, eq=False)
+class Triage(Dispatcher):
+    """Keep the sensors that the energy budget can carry, relays first, and leave nothing in batteries at the end."""
+
+    threshold: float = setting(0.95, most=1)
+    margin: float = setting(1.0, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, least=0.01)  # scales the marginal cost
+    urgency_hours: float = setting(4.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, least=0.01)
+    profit: float = setting(0.5, 0.0, 0.06, 0.12, 0.25, 0.5, 1.0, 2.0)
+    loss: float = setting(1.0, 0.25, 0.5, 1.0, 2.0, 4.0)
+    relay: float = setting(0.1, 0.0, 0.025, 0.05, 0.1, 0.2, 0.4, 0.8)
+    travel: float = setting(1.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)  # scales the cost of driving
+    foresight: float = setting(0.5, 0.0, 0.25, 0.5, 0.75, 1.0, most=1)  # weight of the planned drain against today's
+    last_until: float = setting(0.9, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.2)  # share of the time left that a charge covers
+    crowding: float = setting(0.05, 0.0, 0.01, 0.025, 0.05, 0.1, 0.2)  # shortens charges per urgent node and charger
+    least_share: float = setting(0.0, 0.0, 0.2, 0.4, 0.6, most=1)  # of the mean buffer, for a head to join a round
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        self._clock = DataClock(self.data_period_hours * HOUR, self.least_share, self._env.scenario.days * DAY)
+        self._data_round = DataRound(self._clock, cut_corners=True)
+        self._priced_at = -np.inf
+
+    def serve(self, now: Situation) -> Ints | None:
+        scenario, network = now.scenario, now.network
+        if now.time >= self._priced_at + REPRICE_EVERY:
+            self._reprice(now)
+        cost = self._cost_by_hops[np.minimum(network.hops_if_alive, NO_ROUTE_HOPS)]  # -1, no route, is the last too
+        own = self._own_drain
+        drain = np.maximum(self._planned_drain * self.foresight + network.drain * (1 - self.foresight), own)
+        requests = self.requests(now)
+        urgent = (now.lifetime[requests] < self._weights.urgency_time) & (cost[requests] < self._weights.marginal_cost)
+        most = now.capacity / (1 + self.crowding * np.count_nonzero(urgent) / scenario.chargers)
+        wanted = drain * (self.last_until * (scenario.days * DAY - now.time)) - now.energy
+        gift = np.minimum(np.minimum(wanted, most), now.demand)
+        node = best_charge(requests, gift, cost, drain / own, now.lifetime, now.distance(slice(None)), self._weights)
+        if node < 0:
+            return None
+        level = round(min(wanted[node], most[node]) / now.capacity[node] * FULL)
+        return now.charge(node, min(max(level, 1), FULL))
+
+    def _reprice(self, now: Situation) -> None:
+        scenario, charger = now.scenario, now.scenario.charger
+        self._priced_at, self._planned_drain = now.time, now.network.planned_drain
+        self._cost_by_hops = service_cost(scenario, np.arange(NO_ROUTE_HOPS + 1))
+        self._own_drain = float(self._cost_by_hops[0])
+        # A metre costs its share of the score's travel term, and the charging that its time displaces.
+        per_metre = self.travel * (scenario.score.travel_weight * charger.move_energy + charger.power / charger.speed)
+        self._weights = Weights(
+            self.margin * min(budget(now.network).marginal_cost, 1e3 * self._own_drain),
+            self.urgency_hours * HOUR,
+            float(self.profit),
+            float(self.loss),
+            float(self.relay),
+            charger.power * charger.docking_time,
+            per_metre,
+        )
+
+
+def service_cost(scenario: Scenario, hops: Ints) -> Floats:
+    """Watts from the chargers that it takes to serve a sensor `hops` from a head."""
+    sensor = scenario.sensor
+    paid_relays = np.maximum(hops - (scenario.head.kind != "wireless"), 0)
+    joules = sensor.sense_energy + sensor.send_energy + paid_relays * (sensor.send_energy + sensor.receive_energy)
+    return np.asarray(np.maximum(joules * scenario.packet_rate, 1e-12))
+
+
+def budget(network: Network) -> Budget:
+    """What the chargers, and the energy now in the wireless sensors, can carry until the horizon."""
+    scenario, wireless = network.scenario, network.rechargeable
+    hops = network.planned_hops[: scenario.sensors][wireless[: scenario.sensors]]
+    stored_power = network.energy[wireless].sum() / max(scenario.days * DAY - network.time, 3 * DAY)
+    power = UTILISATION * scenario.chargers * scenario.charger.power + stored_power
+    return share_out(service_cost(scenario, np.where(hops < 0, NO_ROUTE_HOPS, hops)), power)
