@@ -1,10 +1,13 @@
 """Which sensors live on sun, which on wind, and which on the chargers."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
 
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.income import sensor_drain, sensor_income
+from wrsn_gym.planning.least_cost import least_cost_mix
 from wrsn_gym.planning.terrain import Terrain
 from wrsn_gym.scenario.scenario import Scenario
 
@@ -15,15 +18,61 @@ class Source(IntEnum):
     WIND = 2
 
 
-def sensor_sources(scenario: Scenario, sensors: Floats, terrain: Terrain, month: int, rng: np.random.Generator) -> Ints:
-    """The scenario's shares: at random, or turbines on the windiest spots and then panels on the sunniest."""
-    sources, harvesting = np.full(len(sensors), Source.WIRELESS.value), scenario.harvesting
-    for source, share, quality in (
-        (Source.WIND, harvesting.wind_share, terrain.windiness),
-        (Source.SOLAR, harvesting.solar_share, terrain.exposure),
-    ):
-        if share > 0:
-            free = np.flatnonzero(sources == Source.WIRELESS)
-            merit = rng.random(len(free)) if harvesting.composition == "random" else quality(sensors[free], month)
-            sources[free[np.argsort(-merit, kind="stable")[: round(share * len(sensors))]]] = source
+def sensor_sources(
+    scenario: Scenario, sensors: Floats, terrain: Terrain, months: Sequence[int], rng: np.random.Generator
+) -> Ints:
+    """The scenario's shares, at random or on the best spots; or the least-cost mix of each cell."""
+    harvesting = scenario.harvesting
+    if harvesting.solar_share + harvesting.wind_share == 0:
+        return np.full(len(sensors), Source.WIRELESS.value)
+    if harvesting.composition == "least-cost":
+        return _least_cost_sources(scenario, sensors, terrain, months)
+    if harvesting.composition == "random":
+        sun, wind = rng.random((2, len(sensors)))
+    else:
+        sun, wind = terrain.exposure(sensors, months[0]), terrain.windiness(sensors, months[0])
+    panels, turbines = (round(share * len(sensors)) for share in (harvesting.solar_share, harvesting.wind_share))
+    return _on_best_spots(sun, wind, panels, turbines)
+
+
+def task_cells(scenario: Scenario, sensors: Floats) -> Ints:
+    """Each sensor's cell, numbered from 0 without gaps. The sensors of a cell can do one another's tasks."""
+    left, bottom, width, height = scenario.field
+    size = np.maximum((width, height), scenario.radio_range)
+    counts = np.maximum(np.round(size / (scenario.harvesting.cell_side_hops * scenario.radio_range)), 1)
+    square = np.minimum(np.floor((sensors - (left, bottom)) / size * counts), counts - 1)
+    return np.unique(square, axis=0, return_inverse=True)[1].ravel()
+
+
+def wireless_income(scenario: Scenario) -> float:
+    """Watts that the chargers can promise every sensor, after refilling (Eq. 18) and up to what one can use."""
+    power = scenario.charger.power
+    fleet = scenario.chargers * power / (1 + power / (scenario.station.refill_power or np.inf))
+    return min(fleet / scenario.sensors, sensor_drain(scenario))
+
+
+def _least_cost_sources(scenario: Scenario, sensors: Floats, terrain: Terrain, months: Sequence[int]) -> Ints:
+    """P1 for each cell's sensors, with a time slot for each month, because batteries bridge the hours."""
+    harvesting, drain = scenario.harvesting, sensor_drain(scenario)
+    ambient = np.stack([sensor_income(scenario, sensors, terrain, month) for month in months], axis=-1)
+    income = np.concatenate([np.full_like(ambient[:1], wireless_income(scenario)), np.minimum(ambient, drain)])
+    limits = np.array([1.0, harvesting.solar_share, harvesting.wind_share])
+    cell, sources = task_cells(scenario, sensors), np.empty(len(sensors), np.int64)
+    for number in range(cell.max() + 1):
+        own = np.flatnonzero(cell == number)
+        tasks = np.full((1, len(months)), harvesting.task_share * len(own) * drain)
+        mix = least_cost_mix(
+            income[:, own].mean(axis=1), tasks, np.array(harvesting.prices), len(own), most=np.round(limits * len(own))
+        )
+        sun, wind = ambient[:, own].mean(axis=2)
+        sources[own] = _on_best_spots(sun, wind, mix.counts[Source.SOLAR], mix.counts[Source.WIND])
+    return sources
+
+
+def _on_best_spots(sun: Floats, wind: Floats, panels: int, turbines: int) -> Ints:
+    """Turbines on the windiest spots, and then panels on the sunniest."""
+    sources = np.full(len(sun), Source.WIRELESS.value)
+    sources[np.argsort(-wind, kind="stable")[:turbines]] = Source.WIND
+    free = np.flatnonzero(sources == Source.WIRELESS)
+    sources[free[np.argsort(-sun[free], kind="stable")[:panels]]] = Source.SOLAR
     return sources

@@ -29,20 +29,21 @@ class Deployment(NamedTuple):
 
 
 def deploy(scenario: Scenario, months: list[int], rng: np.random.Generator) -> Deployment:
-    """It depends on the calendar and the terrain, never on the weather to come or on any action."""
+    """It depends on the calendar, the climate and the terrain, never on the weather to come or on any action."""
     layout_rng, terrain_rng, source_rng, station_rng = rng.spawn(4)
     sensors, terrain = sensor_positions(scenario, layout_rng), Terrain(scenario, terrain_rng)
-    sources = sensor_sources(scenario, sensors, terrain, months[0], source_rng)
+    sources = sensor_sources(scenario, sensors, terrain, months, source_rng)
     wireless = sensors[sources == Source.WIRELESS]
     heads, messages = place_heads(scenario, sensors, terrain, months[0], scenario.head.count)
-    stations = place_stations(scenario, wireless, terrain, months[0], station_rng)
+    stay = months[:1] if scenario.station.move_monthly else months
+    stations = place_stations(scenario, wireless, terrain, stay, station_rng)
     plan = [Month(months[0], heads, messages, stations)]
     for month in months[1:]:
         if scenario.head.move_monthly:
             moved, messages = place_heads(scenario, sensors, terrain, month, len(heads))
             heads = _matched(heads, moved)
         if scenario.station.move_monthly:
-            stations = _matched(stations, place_stations(scenario, wireless, terrain, month, station_rng))
+            stations = _matched(stations, place_stations(scenario, wireless, terrain, [month], station_rng))
         plan.append(Month(month, heads, messages, stations))
     return Deployment(sensors, sources, terrain, plan)
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from wrsn_gym.scenario.validation import Fraction, NonNegative, Parameters, Positive
 
 MAX_MODES = 8
+MAX_STATION_CELLS = 40_000
 
 
 class Sensor(Parameters):
@@ -32,7 +33,11 @@ class Harvesting(Parameters):
 
     solar_share: Fraction = 0.0
     wind_share: Fraction = 0.0
-    composition: Literal["random", "best-spots"] = "best-spots"
+    composition: Literal["random", "best-spots", "least-cost"] = "best-spots"
+    # For "least-cost", where the two shares are upper limits in each cell.
+    prices: tuple[NonNegative, NonNegative, NonNegative] = (30.0, 50.0, 35.0)  # wireless, solar, wind
+    cell_side_hops: Annotated[float, Field(ge=0.01, le=1e6)] = 2.0
+    task_share: Fraction = 0.5  # of what a cell's sensors could sense
     capacity: Positive = 28638.0  # 2,150 mAh at 3.7 V
     panel_area: NonNegative = 0.0012
     panel_efficiency: Fraction = 0.15
@@ -46,7 +51,7 @@ class Harvesting(Parameters):
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
-        if self.solar_share + self.wind_share > 1 + 1e-9:
+        if self.composition != "least-cost" and self.solar_share + self.wind_share > 1 + 1e-9:
             raise ValueError(f"solar_share + wind_share must be at most 1, got {self.solar_share + self.wind_share:g}")
         return self
 
@@ -115,7 +120,10 @@ class Station(Parameters):
 
     count: Annotated[int, Field(ge=1, le=200)] = 1
     kind: Literal["mains", "harvesting"] = "mains"
-    placement: Literal["centre", "random"] = "centre"
+    placement: Literal["centre", "random", "joint", "joint-ddr", "max-energy", "min-travel"] = "centre"
+    precision: Annotated[int, Field(ge=1, le=200)] = 10  # a region has about this many cells a side
+    metres_per_watt: Annotated[float | None, Field(ge=0, le=1e12)] = None  # None: what the driving really costs
+    even_income: bool = False  # shift the regions' borders until they harvest alike
     refill_power: Annotated[float | None, Field(gt=0, le=1e12)] = None  # None: a battery swap, within the docking time
     capacity: Positive = 3.6e6
     initial_charge: Fraction = 0.5
@@ -124,6 +132,14 @@ class Station(Parameters):
     most_power: Positive = 2000.0
     move_monthly: bool = False
     move_energy: NonNegative = 414.0  # per metre: 11.5 kWh per 100 km
+
+    @model_validator(mode="after")
+    def _grid_fits(self) -> Self:
+        if (cells := self.count * self.precision**2) > MAX_STATION_CELLS:
+            raise ValueError(f"count * precision^2 must be at most {MAX_STATION_CELLS:,}, got {cells:,}")
+        if self.even_income and self.placement in ("centre", "random"):
+            raise ValueError(f"even_income needs a placement by regions, such as 'joint'; got {self.placement!r}")
+        return self
 
 
 class Terrain(Parameters):
