@@ -1,2 +1,78 @@
-def plan() -> None:
-    raise NotImplementedError
+"""`wrsn-gym plan`."""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wrsn_cli import options
+from wrsn_gym.errors import InputError
+from wrsn_gym.scenario.files import resolve
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.scenario.validation import MAX_SENSORS
+from wrsn_gym.storage import holding, require_empty
+
+MAX_SIDE = 1e6
+
+
+def plan(
+    budget: Annotated[float | None, typer.Option(help="In the prices' currency. Default: no limit.")] = None,
+    head_price: Annotated[float, typer.Option(help="Of one solar head.")] = 1.0,
+    charger_price: Annotated[float, typer.Option(help="Of one mobile charger.")] = 3.0,
+    target: Annotated[float, typer.Option(help="The service, in percent, that a plan must give.")] = 99.0,
+    runs: Annotated[int, typer.Option(help="The simulations that a plan must pass, on seeds from 10,000.")] = 3,
+    scenario: options.ScenarioFile = None,
+    sensors: options.Sensors = None,
+    side: Annotated[
+        float | None, typer.Option(help="Of a square field, in metres.", rich_help_panel="Scenario")
+    ] = None,
+    days: options.Days = None,
+    positions: options.Positions = None,
+    weather: options.Weather = None,
+    radio_range: options.RadioRange = None,
+    out: options.Out = None,
+) -> None:
+    """Say how many solar heads and chargers a field needs, and where the heads go.
+
+    The plan is the cheapest found that gets through the darkest `--days` of the weather in simulation.
+    """
+    keywords = options.env_keywords(locals())
+    from wrsn_baselines.advice import advise, check_request
+    from wrsn_cli import plan_report
+    from wrsn_gym.analysis.sizing import Prices, Survey
+
+    budget = math.inf if budget is None else budget
+    check_request(budget, target, runs)
+    out = out or options.new_folder("results", "plan")
+    require_empty(out)
+    survey = Survey(_field(keywords, side), Prices(head_price, charger_price))
+    # The files are written aside and moved in at the end, so that an interrupted run leaves the folder empty.
+    with holding(out), tempfile.TemporaryDirectory(prefix=".", dir=out) as drafts:
+        print(plan_report.describe_field(survey), flush=True)
+        advice = advise(
+            survey, budget, target, runs, lambda trial: print(plan_report.describe_trial(trial), flush=True)
+        )
+        plan_report.write_files(Path(drafts), survey, advice, budget)
+        for file in Path(drafts).iterdir():
+            file.replace(out / file.name)
+    print(f"\n{plan_report.describe_answer(survey, advice, budget, target)}\nWritten to {out}")
+
+
+def _field(keywords: dict[str, Any], side: float | None) -> Scenario:
+    """`side` alone keeps the density; with `sensors` it sets the density."""
+    scenario = resolve(Scenario, "hybrid", **keywords)
+    if side is None:
+        return scenario
+    if scenario.positions is not None:
+        raise InputError("--side cannot be combined with positions, which settle the field themselves")
+    if not 0 < side <= MAX_SIDE:
+        raise InputError(f"--side must be above 0 and at most {MAX_SIDE:,.0f} m, got {side:g}")
+    sensors = keywords.get("sensors", max(round(side**2 / scenario.area_per_sensor), 1))
+    if sensors > MAX_SENSORS:
+        raise InputError(
+            f"--side {side:g} holds {sensors:,} sensors at one per {scenario.area_per_sensor:g} m2, and at most"
+            f" {MAX_SENSORS:,} are allowed; give --sensors too"
+        )
+    return scenario.replace(sensors=sensors, area_per_sensor=side**2 / sensors)

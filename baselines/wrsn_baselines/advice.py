@@ -1,0 +1,94 @@
+"""The answer of `wrsn-gym plan`: the energy balance proposes plans, and the simulator has the last word."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_baselines.policies.joint import Hybrid
+from wrsn_gym.analysis.episode import steps
+from wrsn_gym.analysis.sizing import FIRST_SEED, Plan, Survey
+from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.errors import InputError
+from wrsn_gym.units import DAY
+
+# After each plan that fails, the next must have this many times its headroom.
+RAISES = (1.03, 1.05, 1.1, 1.2, 1.4, 2.0)
+
+
+class Trial(NamedTuple):
+    plan: Plan
+    service: tuple[float, ...]  # percent, by seed; a trial stops at the first seed that misses the target
+    passed: bool
+
+
+class Advice(NamedTuple):
+    """`answer` is the cheapest plan that passed, within the budget or not; None if none did."""
+
+    answer: Trial | None
+    fallback: Trial | None  # the strongest plan within a budget that is too small, if it buys one
+    trials: list[Trial]
+
+
+def advise(
+    survey: Survey,
+    budget: float = math.inf,
+    target: float = 99.0,
+    runs: int = 3,
+    report: Callable[[Trial], None] = lambda _: None,
+) -> Advice:
+    """Try plans from the cheapest that balances upwards, until one gives `target` percent service on `runs` seeds."""
+    check_request(budget, target, runs)
+    trials: list[Trial] = []
+
+    def attempt(plan: Plan) -> Trial:
+        for trial in trials:
+            if (trial.plan.heads, trial.plan.chargers) == (plan.heads, plan.chargers):
+                return trial
+        trials.append(try_plan(survey, plan, target, runs))
+        report(trials[-1])
+        return trials[-1]
+
+    answer, plan = None, survey.cheapest()
+    for factor in (*RAISES, None):
+        if plan is None:
+            break
+        if (trial := attempt(plan)).passed:
+            answer = trial
+            break
+        plan = survey.cheapest(plan.headroom * factor) if factor else None
+    if answer is None or affords(budget, answer.plan) or (strongest := survey.strongest(budget)) is None:
+        return Advice(answer, None, trials)
+    fallback = attempt(strongest)  # the raises may have stepped over it
+    return Advice(fallback, None, trials) if fallback.passed else Advice(answer, fallback, trials)
+
+
+def affords(budget: float, plan: Plan) -> bool:
+    return plan.cost <= budget * (1 + 1e-9)
+
+
+def check_request(budget: float, target: float, runs: int) -> None:
+    if not budget >= 0:
+        raise InputError(f"budget must be 0 or more, got {budget}")
+    if not 0 < target < 100:
+        raise InputError(f"target must be a percentage above 0 and below 100, got {target}")
+    if not 1 <= runs <= 1000:
+        raise InputError(f"runs must be from 1 to 1000, got {runs}")
+
+
+def try_plan(survey: Survey, plan: Plan, target: float, runs: int) -> Trial:
+    """A plan without headroom never passes: it is living on its batteries, however long they last."""
+    env = WRSNEnv(scenario=survey.scenario(plan))
+    service: list[float] = []
+    while len(service) < runs and min(service, default=target) >= target:
+        service.append(settled_service(env, survey.season.settling_days, FIRST_SEED + len(service)))
+    return Trial(plan, tuple(service), min(service) >= target and plan.headroom >= 1)
+
+
+def settled_service(env: WRSNEnv, settling_days: float, seed: int) -> float:
+    """The service after `settling_days`, in percent, under the hybrid paper's scheduler."""
+    log = [(info["elapsed"], info["reward_service"]) for info in steps(Hybrid(), env, seed)]
+    time, points = np.cumsum([(0.0, 0.0), *log], axis=0).T
+    earned = points[-1] - np.interp(settling_days * DAY, time, points)
+    return float(earned / (1 - settling_days / env.scenario.days))

@@ -1,0 +1,60 @@
+"""An episode, day by day."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsn_gym.analysis.episode import steps
+from wrsn_gym.arrays import Floats
+from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.policy import Policy
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.units import DAY
+
+
+class History(NamedTuple):
+    """Each day ends at the first decision after its midnight."""
+
+    metrics: dict[str, float]  # of the whole episode
+    dead: Floats  # percent of the sensors, by day
+    cut_off: Floats
+    moving_energy: Floats  # of the fleet
+    handovers: Floats
+    control_energy: Floats
+    head_charge: Floats  # percent, by day and head
+    position: Floats  # of each node at the end
+    outage: Floats  # percent of the time that each node was down or cut off
+
+
+class _OpenBooks(WRSNEnv):
+    def metrics_so_far(self) -> dict[str, float]:
+        return self._simulation.books()["metrics"]
+
+
+def record_history(scenario: Scenario, policy: Policy, seed: int) -> History:
+    """`scenario.days` must be whole."""
+    env = _OpenBooks(scenario=scenario)
+    network, heads = env.network, slice(scenario.sensors, None)
+    times, pages, charge = [0.0], [], []
+    for info in steps(policy, env, seed):
+        while len(times) <= scenario.days and (network.time >= len(times) * DAY or "metrics" in info):
+            times.append(network.time)
+            pages.append(env.metrics_so_far())
+            charge.append(100 * network.energy[heads] / network.capacity[heads])
+
+    def daily(name: str) -> Floats:
+        return np.diff([page[name] for page in pages], prepend=0.0)
+
+    horizon = scenario.days * DAY
+    share_of_horizon = np.maximum(np.diff(times), 1.0) / horizon
+    return History(
+        metrics=info["metrics"],
+        dead=daily("nonfunctional") / share_of_horizon,
+        cut_off=daily("cut_off") / share_of_horizon,
+        moving_energy=daily("travel") / 100 * scenario.chargers * scenario.charger.power * horizon,
+        handovers=daily("handovers"),
+        control_energy=daily("control_energy"),
+        head_charge=np.array(charge),
+        position=network.position,
+        outage=100 * network.outage / horizon,
+    )

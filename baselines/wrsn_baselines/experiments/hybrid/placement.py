@@ -1,0 +1,93 @@
+"""Placing the heads: the distributed algorithm (Properties 2 and 3) and Weiszfeld's refinement (Fig. 6a)."""
+
+import math
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.hybrid.setting import DECEMBER, HYBRID
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.planning.deployment import deploy
+from wrsn_gym.planning.distributed import EPSILON, Negotiation, first_bid, negotiate_sites
+from wrsn_gym.planning.heads import WEISZFELD_TOLERANCE_HOPS, choose_sites
+from wrsn_gym.planning.terrain import Terrain
+from wrsn_gym.planning.weiszfeld import weiszfeld
+
+HOP = HYBRID.radio_range
+
+
+class Field(NamedTuple):
+    """One of the paper's networks in December. Positions are in metres and costs in hops."""
+
+    seed: int
+    sensors: Floats
+    heads: Floats
+    base: Floats
+    terrain: Terrain
+    opening: Floats
+    negotiation: Negotiation
+
+    @classmethod
+    def from_seed(cls, seed: int) -> Self:
+        sensors, _, terrain, (month,) = deploy(HYBRID, [DECEMBER], np.random.default_rng(seed))
+        opening = _opening_cost(terrain, sensors)
+        negotiation = negotiate_sites(cdist(sensors, sensors) / HOP, opening)
+        return cls(seed, sensors, month.heads, month.stations[0], terrain, opening, negotiation)
+
+    def cost(self, sites: Ints) -> float:
+        return float(self.opening[sites].sum() + cdist(self.sensors[sites], self.sensors).min(axis=0).sum() / HOP)
+
+    def refinements(self) -> list[Floats]:
+        """Each cluster's routing and opening cost at every iterate, as a share of the first."""
+        sites = self.sensors[self.negotiation.sites]
+        cluster, costs = cdist(sites, self.sensors).argmin(axis=0), []
+        for index, site in enumerate(sites):
+            path, distance = weiszfeld(self.sensors[cluster == index], site, WEISZFELD_TOLERANCE_HOPS * HOP)
+            total = distance / HOP + _opening_cost(self.terrain, path)
+            costs.append(total / total[0])
+        return costs
+
+
+def negotiation_claims(fields: list[Field]) -> list[Claim]:
+    """Property 2 gives orders of growth. They are read with a constant of 1, and costs in units of the first bid."""
+    rounds = math.ceil(min(math.log(field.opening.max() / first_bid(field.opening), 1 + EPSILON) for field in fields))
+    return [
+        Claim("Solar heads placed", 11, [len(field.negotiation.sites) for field in fields]),
+        Claim("Rounds of the distributed placement", (-math.inf, rounds), [f.negotiation.rounds for f in fields]),
+        Claim(
+            "Messages of the distributed placement",
+            (-math.inf, rounds * HYBRID.sensors**2 / 1e6),
+            [field.negotiation.sent.sum() / 1e6 for field in fields],
+            "million",
+        ),
+    ]
+
+
+def weiszfeld_claims(fields: list[Field], axes: Any) -> list[Claim]:
+    costs = [field.refinements() for field in fields]
+    for number, cost in enumerate(costs[0][:4], 1):
+        axes.plot(cost, ".-", label=f"head {number}")
+    axes.set(title="(a) Weiszfeld's algorithm", xlabel="iteration", ylabel="cluster's cost, relative to the start")
+    axes.legend()
+    iterations = [np.mean([len(cost) - 1 for cost in field]) for field in costs]
+    saving = [100 * np.mean([1 - cost.min() for cost in field]) for field in costs]
+    return [
+        Claim("Weiszfeld: iterations to converge", (5, 6), iterations),
+        Claim("Weiszfeld: cost saved", (2, 4), saving, "%", no_effect=0),
+    ]
+
+
+def measurements(fields: list[Field]) -> dict[str, ArrayLike]:
+    ratio = [f.cost(f.negotiation.sites) / f.cost(choose_sites(f.sensors / HOP, f.opening)) for f in fields]
+    return {
+        "Distributed placement: rounds": [field.negotiation.rounds for field in fields],
+        "Distributed placement: messages per sensor": [field.negotiation.sent.mean() for field in fields],
+        "Distributed placement: cost over the centralised algorithm's": ratio,
+    }
+
+
+def _opening_cost(terrain: Terrain, spots: Floats) -> Floats:
+    return HYBRID.head.opening_cost_hops / terrain.exposure(spots, DECEMBER)

@@ -1,0 +1,62 @@
+"""The heads' energy and the control messages through a year with monthly re-placement (Fig. 9)."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.hybrid.history import History
+from wrsn_baselines.experiments.hybrid.network import FULL, Setup
+from wrsn_baselines.experiments.hybrid.setting import FIRST_OF_DECEMBER, HYBRID, WINTER_DAYS
+from wrsn_gym.arrays import Bools
+from wrsn_gym.inputs.weather import MONTH_OF_DAY
+from wrsn_gym.viz.style import COLOURS, new_figure, save
+
+SETUP = Setup(FULL, 4)  # the fleet that the paper calls nearly perpetual; with fewer, the heads see little traffic
+APRIL_TO_OCTOBER = slice(121, 335)  # days from 1 December
+
+
+def year_claims(years: list[History]) -> list[Claim]:
+    in_winter = [100 * (1 - year.handovers[WINTER_DAYS:].sum() / max(year.handovers.sum(), 1)) for year in years]
+    return [Claim("Head re-selections that fall in December to February", (100, math.inf), in_winter, "%")]
+
+
+def measurements(years: list[History]) -> dict[str, ArrayLike]:
+    placing = _placement_days()
+    return {
+        "Head re-selections in a year": [year.handovers.sum() for year in years],
+        "Head re-selections from April to October": [year.handovers[APRIL_TO_OCTOBER].sum() for year in years],
+        "Control messages: energy in a year (kJ)": [year.metrics["control_energy"] / 1000 for year in years],
+        "Control messages: on the 12 days of placement (kJ)": [y.control_energy[placing].sum() / 1000 for y in years],
+        "Control messages: requests and re-selections on other days (kJ)": [
+            year.control_energy[~placing].sum() / 1000 for year in years
+        ],
+    }
+
+
+def draw_year(year: History, path: Path) -> None:
+    figure, (energy, messages) = new_figure(2, panel=(5.8, 3.8))
+    by_charge = np.argsort(year.head_charge.mean(axis=0))
+    energy.plot(year.head_charge[:, by_charge[-1]], linewidth=1, label="the fullest head")
+    energy.plot(year.head_charge[:, by_charge[0]], linewidth=1, label="the emptiest head")
+    energy.axhline(100 * HYBRID.head.rest_below, color="grey", linestyle=":", label="hands over")
+    energy.set(title="(a) Solar heads", ylabel="charge at midnight (%)", ylim=(0, 100))
+    placing = _placement_days()
+    for days, colour, label in ((placing, COLOURS[0], "placement"), (~placing, COLOURS[3], "requests, re-selection")):
+        days = days & (year.control_energy > 0)
+        messages.vlines(np.flatnonzero(days), 0, year.control_energy[days], color=colour, label=label)
+    title = f"(b) Control messages: {year.metrics['control_energy'] / 1000:.0f} kJ in all"
+    messages.set(title=title, ylabel="energy (J a day)", yscale="log", ylim=(1, 1e5))
+    for axes, place in ((energy, "lower center"), (messages, "upper center")):
+        axes.set(xlabel="days from 1 December")
+        axes.legend(fontsize="small", ncols=3, loc=place)
+    save(figure, path)
+
+
+def _placement_days() -> Bools:
+    """The first day, and each that ends with a new month."""
+    placing: Bools = np.append(np.diff(np.roll(MONTH_OF_DAY, -FIRST_OF_DECEMBER)) != 0, False)
+    placing[0] = True
+    return placing
