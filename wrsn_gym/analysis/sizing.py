@@ -114,6 +114,8 @@ class Survey:
 
 def darkest_season(scenario: Scenario) -> Season:
     """The darkest `scenario.days` of its weather, or those from its `start_day` if it has one."""
+    if scenario.days > DAYS_PER_YEAR:
+        raise InputError(f"days must be at most {DAYS_PER_YEAR} for a plan, got {scenario.days:g}")
     settling, days = min(math.ceil(scenario.days), SETTLING_DAYS), math.ceil(scenario.days)
     weather = _typical_weather(scenario.weather)
     first_midnight = -weather.first_hour % 24

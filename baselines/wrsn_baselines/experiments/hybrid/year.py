@@ -24,7 +24,7 @@ def year_claims(years: list[History]) -> list[Claim]:
 
 
 def measurements(years: list[History]) -> dict[str, ArrayLike]:
-    placing = _placement_days()
+    placing = placement_days()
     return {
         "Head re-selections in a year": [year.handovers.sum() for year in years],
         "Head re-selections from April to October": [year.handovers[APRIL_TO_OCTOBER].sum() for year in years],
@@ -43,7 +43,7 @@ def draw_year(year: History, path: Path) -> None:
     energy.plot(year.head_charge[:, by_charge[0]], linewidth=1, label="the emptiest head")
     energy.axhline(100 * HYBRID.head.rest_below, color="grey", linestyle=":", label="hands over")
     energy.set(title="(a) Solar heads", ylabel="charge at midnight (%)", ylim=(0, 100))
-    placing = _placement_days()
+    placing = placement_days()
     for days, colour, label in ((placing, COLOURS[0], "placement"), (~placing, COLOURS[3], "requests, re-selection")):
         days = days & (year.control_energy > 0)
         messages.vlines(np.flatnonzero(days), 0, year.control_energy[days], color=colour, label=label)
@@ -55,7 +55,7 @@ def draw_year(year: History, path: Path) -> None:
     save(figure, path)
 
 
-def _placement_days() -> Bools:
+def placement_days() -> Bools:
     """The first day, and each that ends with a new month."""
     placing: Bools = np.append(np.diff(np.roll(MONTH_OF_DAY, -FIRST_OF_DECEMBER)) != 0, False)
     placing[0] = True

@@ -1,0 +1,31 @@
+import pytest
+
+from wrsn_baselines.advice import advise, settled_service, try_plan
+from wrsn_baselines.policies.joint import Hybrid
+from wrsn_gym import Scenario
+from wrsn_gym.analysis.episode import record_episode
+from wrsn_gym.analysis.sizing import Prices, Survey
+from wrsn_gym.envs.env import WRSNEnv
+
+TIGHT = Scenario(sensors=40, days=3, sensor={"capacity": 600.0}, charger={"power": 0.09})
+
+
+def test_service_is_counted_after_the_settling():
+    env = WRSNEnv(scenario=TIGHT, chargers=1, days=4)
+    timeline = record_episode(Hybrid(), env, 10_000, with_map=False)["timeline"]
+    assert settled_service(env, 1, 10_000) == pytest.approx(sum(timeline[15:]) / 45, abs=0.01)
+
+
+def test_a_plan_that_lives_on_its_batteries_does_not_pass():
+    survey = Survey(TIGHT.replace(days=1, sensor={"capacity": 1e5}), Prices())
+    trial = try_plan(survey, survey.strongest(survey.fewest_heads + 3), target=90, runs=1)
+    assert trial.service[0] > 90
+    assert not trial.passed
+
+
+def test_a_budget_of_exactly_the_price_is_enough():
+    survey = Survey(TIGHT, Prices(0.1, 0.7))
+    answer = advise(survey, runs=1).answer.plan
+    advice = advise(survey, round(answer.cost, 1), runs=1)
+    assert advice.fallback is None
+    assert (advice.answer.plan.heads, advice.answer.plan.chargers) == (answer.heads, answer.chargers)
