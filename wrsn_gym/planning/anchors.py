@@ -3,12 +3,15 @@
 import math
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from wrsn_gym.arrays import Floats
 from wrsn_gym.planning.links import links_within
 from wrsn_gym.scenario.scenario import Scenario
+
+MOST_CANDIDATES = 128  # tried for one gap, each at the cost of a search
 
 
 def hexagonal_lattice(width: float, height: float, radius: float) -> Floats:
@@ -25,30 +28,43 @@ def hexagonal_lattice(width: float, height: float, radius: float) -> Floats:
 
 def anchor_slots(scenario: Scenario) -> int:
     """Room for the lattice, and for twice as many again to fill its gaps."""
-    _, _, width, height = scenario.field
-    radius = scenario.head.cluster_hops * scenario.radio_range
-    if width * height > scenario.sensors * radius**2:
-        return scenario.sensors
-    return min(3 * len(hexagonal_lattice(width, height, radius)) + 2, scenario.sensors)
+    lattice = _field_lattice(scenario)
+    return scenario.sensors if lattice is None else min(3 * len(lattice) + 2, scenario.sensors)
 
 
 def place_anchors(scenario: Scenario, sensors: Floats) -> Floats:
-    """An anchor beside the sensor nearest to each centre of the lattice, which is centred on the field.
+    """An anchor beside the sensor nearest to each centre of the lattice whose circle holds any.
 
     Real hops are shorter than the radio range, so circles that cover the field leave sensors more than k hops out.
-    Each such gap gets one more anchor, where it brings most of them within k hops.
+    Each such gap gets one more anchor, farthest first, for as long as there are `anchor_slots`.
     """
-    left, bottom, width, height = scenario.field
-    hops = scenario.head.cluster_hops
-    lattice = hexagonal_lattice(width, height, hops * scenario.radio_range)
-    lattice += (left + width / 2, bottom + height / 2) - (lattice.min(axis=0) + lattice.max(axis=0)) / 2
-    chosen = np.unique(cKDTree(sensors).query(lattice)[1]).tolist()
+    hops, lattice, slots = scenario.head.cluster_hops, _field_lattice(scenario), anchor_slots(scenario)
+    distance, nearest = map(np.asarray, cKDTree(sensors).query(sensors[:1] if lattice is None else lattice))
+    chosen = np.unique(nearest[distance <= max(hops * scenario.radio_range, distance.min())]).tolist()
     graph = links_within(sensors, scenario.radio_range).graph()
-    depth = dijkstra(graph, indices=chosen, unweighted=True, min_only=True)
-    while depth.max() > hops and len(chosen) < anchor_slots(scenario):
-        nearby = np.flatnonzero(dijkstra(graph, indices=[int(depth.argmax())], unweighted=True, limit=hops) <= hops)
-        reach = dijkstra(graph, indices=nearby, unweighted=True, limit=hops)
-        best = int(((reach <= hops) & (depth > hops)).sum(axis=1).argmax())
-        chosen.append(int(nearby[best]))
-        depth = np.minimum(depth, reach[best])
+    depth = dijkstra(graph, indices=chosen, min_only=True)
+    while depth.max() > hops and len(chosen) < slots:
+        chosen.append(_fill_gap(graph, depth, hops))
+        depth = np.minimum(depth, dijkstra(graph, indices=chosen[-1:], min_only=True, limit=hops))
     return np.asarray(sensors[chosen])
+
+
+def _field_lattice(scenario: Scenario) -> Floats | None:
+    """Centred on the field. None if it would have about as many centres as there are sensors, as on a long path."""
+    left, bottom, width, height = scenario.field
+    radius = scenario.head.cluster_hops * scenario.radio_range
+    if width * height > scenario.sensors * radius**2:
+        return None
+    lattice = hexagonal_lattice(width, height, radius)
+    lattice += (left + width / 2, bottom + height / 2) - (lattice.min(axis=0) + lattice.max(axis=0)) / 2
+    return lattice
+
+
+def _fill_gap(graph: "csr_array[np.float64, tuple[int, int]]", depth: Floats, hops: int) -> int:
+    """Of the sensors within `hops` of the deepest one, that which has most of the uncovered within `hops`."""
+    from_deepest = dijkstra(graph, indices=[int(depth.argmax())], min_only=True, limit=2 * hops)
+    around = np.flatnonzero(from_deepest <= 2 * hops)
+    candidates = np.flatnonzero(from_deepest[around] <= hops)
+    candidates = candidates[:: math.ceil(len(candidates) / MOST_CANDIDATES)]
+    reach = dijkstra(graph[around][:, around], indices=candidates, limit=hops)
+    return int(around[candidates[((reach <= hops) & (depth[around] > hops)).sum(axis=1).argmax()]])
