@@ -12,7 +12,7 @@ from wrsn_baselines.algorithms.thresholds import ring_thresholds
 from wrsn_baselines.policies.data_round import DataClock, DataRound
 from wrsn_baselines.policies.settings import Settings, setting
 from wrsn_baselines.policies.situation import Situation
-from wrsn_gym.arrays import Ints
+from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.envs.policy import engine_env
 from wrsn_gym.errors import InputError
 from wrsn_gym.units import HOUR
@@ -25,7 +25,8 @@ class Dispatcher(Settings, ABC):
     threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, most=1)
     data_period_hours: float = setting(8.0, 4.0, 6.0, 8.0, 10.0, 12.0, 16.0, least=0.01)
 
-    adaptive_thresholds: bool = setting(False)  # `threshold` is for the first ring, and falls with the rings' drain
+    adaptive_thresholds: bool = setting(False, False, True)  # `threshold` is for the first ring, and falls outwards
+    reachable_first: bool = setting(False, False, True)  # a sensor that would have no route waits its turn
 
     uses_data_round: ClassVar[bool] = True
 
@@ -48,10 +49,13 @@ class Dispatcher(Settings, ABC):
         return now.wait() if action is None else action
 
     def requests(self, now: Situation) -> Ints:
-        if not self.adaptive_thresholds:
-            return now.requests(self.threshold)
-        rings = now.scenario.head.cluster_hops
-        return now.requests(self.threshold * ring_thresholds(rings)[np.clip(now.network.planned_hops, 1, rings) - 1])
+        threshold: float | Floats = self.threshold
+        if self.adaptive_thresholds:
+            rings = now.scenario.head.cluster_hops
+            threshold = (threshold * ring_thresholds(rings))[np.clip(now.network.planned_hops, 1, rings) - 1]
+        requests = now.requests(threshold)
+        heard = requests[now.network.hops_if_alive[requests] >= 0] if self.reachable_first else requests
+        return heard if len(heard) else requests
 
     @abstractmethod
     def serve(self, now: Situation) -> Ints | None:

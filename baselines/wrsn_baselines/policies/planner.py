@@ -18,7 +18,7 @@ from wrsn_gym.sim.orders import FULL
 
 class Stop(NamedTuple):
     site: int
-    level: int = FULL  # 0 only collects
+    level: int = FULL  # 0 only collects, or docks at a station
     towards: Floats | None = None  # the side of the radio disk from which to collect
 
 
@@ -46,13 +46,8 @@ class Planner(Dispatcher):
         plan = self._plans[now.charger]
         while plan:
             site, level, towards = plan.popleft()
-            if site in now.network.station_sites:
-                if now.legal[site]:
-                    return np.array([site, 0, 0])
-            elif level == 0 and now.legal[site]:
-                return now.collect(site, towards)
-            elif level > 0 and now.chargeable[site]:
-                return now.charge(site, level)
+            if now.legal[site]:
+                return now.charge(site, level) if level > 0 else now.collect(site, towards)
         return None
 
     def _own_region(self, now: Situation, requests: Ints) -> Ints:

@@ -16,8 +16,15 @@ DYING_WITHIN = DAY  # a sensor this close to death asks for energy whatever its 
 class Situation:
     def __init__(self, network: Network, legal: Bools) -> None:
         self.network, self.scenario, self.legal = network, network.scenario, legal
-        self.position, self.capacity = network.position, network.capacity
         self.charger, self.time = network.charger, network.time
+
+    @cached_property
+    def position(self) -> Floats:
+        return self.network.position
+
+    @cached_property
+    def capacity(self) -> Floats:
+        return self.network.capacity
 
     @cached_property
     def here(self) -> Floats:
