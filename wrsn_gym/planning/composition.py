@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.planning.income import sensor_drain, sensor_income
+from wrsn_gym.planning.income import daily_income, sensor_drain, wireless_income
 from wrsn_gym.planning.least_cost import least_cost_mix
 from wrsn_gym.planning.terrain import Terrain
 from wrsn_gym.scenario.scenario import Scenario
@@ -44,28 +44,22 @@ def task_cells(scenario: Scenario, sensors: Floats) -> Ints:
     return np.unique(square, axis=0, return_inverse=True)[1].ravel()
 
 
-def wireless_income(scenario: Scenario) -> float:
-    """Watts that the chargers can promise every sensor, after refilling (Eq. 18) and up to what one can use."""
-    power = scenario.charger.power
-    fleet = scenario.chargers * power / (1 + power / (scenario.station.refill_power or np.inf))
-    return min(fleet / scenario.sensors, sensor_drain(scenario))
-
-
 def _least_cost_sources(scenario: Scenario, sensors: Floats, terrain: Terrain, months: Sequence[int]) -> Ints:
-    """P1 for each cell's sensors, with a time slot for each month, because batteries bridge the hours."""
+    """P1 for each cell's sensors. Its time slots are the surveyed days of `months`: a battery bridges the hours."""
     harvesting, drain = scenario.harvesting, sensor_drain(scenario)
-    ambient = np.stack([sensor_income(scenario, sensors, terrain, month) for month in months], axis=-1)
-    income = np.concatenate([np.full_like(ambient[:1], wireless_income(scenario)), np.minimum(ambient, drain)])
+    sun = np.array([terrain.exposure(sensors, month) for month in months])
+    wind = np.array([terrain.windiness(sensors, month) for month in months])
     limits = np.array([1.0, harvesting.solar_share, harvesting.wind_share])
     cell, sources = task_cells(scenario, sensors), np.empty(len(sensors), np.int64)
     for number in range(cell.max() + 1):
         own = np.flatnonzero(cell == number)
-        tasks = np.full((1, len(months)), harvesting.task_share * len(own) * drain)
-        mix = least_cost_mix(
-            income[:, own].mean(axis=1), tasks, np.array(harvesting.prices), len(own), most=np.round(limits * len(own))
-        )
-        sun, wind = ambient[:, own].mean(axis=2)
-        sources[own] = _on_best_spots(sun, wind, mix.counts[Source.SOLAR], mix.counts[Source.WIND])
+        ground = zip(sun[:, own].mean(axis=1), wind[:, own].mean(axis=1), months, strict=True)
+        ambient = np.hstack([daily_income(scenario, *conditions) for conditions in ground])
+        income = np.minimum(np.insert(ambient, Source.WIRELESS, wireless_income(scenario), axis=0), drain)
+        tasks = np.full_like(income[:1], harvesting.task_share * len(own) * drain)
+        mix = least_cost_mix(income, tasks, np.array(harvesting.prices), len(own), most=np.round(limits * len(own)))
+        panels, turbines = mix.counts[[Source.SOLAR, Source.WIND]]
+        sources[own] = _on_best_spots(sun[:, own].mean(axis=0), wind[:, own].mean(axis=0), panels, turbines)
     return sources
 
 

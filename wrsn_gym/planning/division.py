@@ -77,7 +77,7 @@ def even_out(division: Ints, income: Floats, rng: np.random.Generator | None = N
     division, income = np.array(division), np.asarray(income, float)
     if income.shape != division.shape or not (np.isfinite(income) & (income >= 0))[division >= 0].all():
         raise InputError(f"income must have shape {division.shape}, and be finite and not negative in the field")
-    totals = np.bincount(division[division >= 0], income[division >= 0])
+    totals = np.bincount(division[division >= 0], income[division >= 0]).astype(float)
     moved = True
     while moved:
         moved = False

@@ -1,6 +1,7 @@
 """The mean watts that a planner can expect from sun and wind, by spot and month. January is month 0."""
 
 import functools
+import math
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,8 @@ from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import wind_power
 
 SURVEY_YEARS = 10
-STRATA = 32
+MEAN_TRIP = 0.369  # between two random points of a square, in diagonals
+MOST_DAYS = 31  # of a month's survey that a composition must get through
 
 
 def station_income(scenario: Scenario, points: Floats, terrain: Terrain, month: int) -> Floats:
@@ -26,13 +28,25 @@ def station_income(scenario: Scenario, points: Floats, terrain: Terrain, month: 
     return np.asarray(solar + turbine)
 
 
-def sensor_income(scenario: Scenario, points: Floats, terrain: Terrain, month: int) -> Floats:
-    """Of a solar sensor (row 0) and of a wind sensor (row 1) at each of `points`."""
-    harvesting, (sun, wind) = scenario.harvesting, survey(scenario.weather)[month]
-    panel = harvesting.panel_area * harvesting.panel_efficiency * terrain.exposure(points, month)
-    rotor = harvesting.rotor_area * harvesting.rotor_efficiency * terrain.windiness(points, month) ** 3
-    solar = np.minimum(np.outer(panel, sun), harvesting.most_solar_power)
-    return np.array([solar, np.minimum(np.outer(rotor, wind), harvesting.most_wind_power)]).mean(axis=2)
+def daily_income(scenario: Scenario, exposure: float, windiness: float, month: int) -> Floats:
+    """Of a solar sensor (row 0) and a wind sensor (row 1) on such terrain, on each day of one surveyed month."""
+    harvesting, (sun, wind) = scenario.harvesting, survey(scenario.weather)[month][:, : 24 * MOST_DAYS]
+    solar = np.minimum(
+        harvesting.panel_area * harvesting.panel_efficiency * exposure * sun, harvesting.most_solar_power
+    )
+    rotor = harvesting.rotor_area * harvesting.rotor_efficiency * windiness**3
+    hourly = np.array([solar, np.minimum(rotor * wind, harvesting.most_wind_power)])
+    days = max(len(sun) // 24, 1)
+    return np.asarray(hourly[:, : 24 * days].reshape(2, days, -1).mean(axis=2))
+
+
+def wireless_income(scenario: Scenario) -> float:
+    """What the chargers can promise every sensor, after a random trip to each charge and the refills for both."""
+    charger, given = scenario.charger, scenario.sensor.capacity
+    trip = MEAN_TRIP * math.hypot(*scenario.field[2:])
+    refill = (given + trip * charger.move_energy) / (scenario.station.refill_power or math.inf)
+    errand = trip / charger.speed + charger.docking_time + given / charger.power + refill
+    return scenario.chargers * given / errand / scenario.sensors
 
 
 def sensor_drain(scenario: Scenario) -> float:
@@ -40,8 +54,8 @@ def sensor_drain(scenario: Scenario) -> float:
     return scenario.packet_rate * (scenario.sensor.sense_energy + scenario.sensor.send_energy)
 
 
-def survey(weather: str) -> Floats:
-    """Month by sun and wind by `STRATA` equally likely levels, in W/m2: the climate, not any episode's weather.
+def survey(weather: str) -> list[Floats]:
+    """For each month, hourly sun (row 0) and wind (row 1) in W/m2: the climate, not any episode's weather.
 
     A file's climate is that of its whole record, which also stands in for any month that it lacks.
     """
@@ -49,14 +63,11 @@ def survey(weather: str) -> Floats:
 
 
 @functools.lru_cache(maxsize=8)
-def _survey(weather: str, _version: int) -> Floats:
+def _survey(weather: str, _version: int) -> list[Floats]:
     if weather in CLIMATES:
         record = generate_weather(weather, np.random.default_rng(0), SURVEY_YEARS * DAYS_PER_YEAR, 0)
     else:
         record = read_weather(weather)
     power = np.array([record.irradiance, 0 * record.irradiance if record.wind is None else wind_power(record.wind)])
     calendar = month_of_hour(record.first_hour + np.arange(power.shape[1]))
-    months = [power[:, calendar == month] if month in calendar else power for month in range(12)]
-    levels = np.array([np.repeat(np.sort(hours), STRATA, axis=1).reshape(2, STRATA, -1).mean(2) for hours in months])
-    levels.setflags(write=False)
-    return levels
+    return [power[:, calendar == month] if month in calendar else power for month in range(12)]

@@ -52,15 +52,17 @@ def least_cost_mix(
     scale = FLOW_UNITS / (tasks.sum() or 1.0)
     due, costs = np.floor(tasks * scale).astype(np.int64), mixes @ amounts(prices, len(income), "prices")
 
-    def supply(counts: Ints, slot: int | slice) -> Ints:
-        return np.asarray(np.ceil(np.minimum(counts * income[:, slot].T * scale, FLOW_UNITS)), np.int64)
+    def supply(counts: Ints) -> Ints:
+        """Slots by kinds, for one mix or for each of several."""
+        return np.asarray(np.ceil(np.minimum(counts[..., None, :] * income.T * scale, FLOW_UNITS)), np.int64)
 
-    promise = np.sum([np.minimum(supply(mixes, slot).sum(1), need) for slot, need in enumerate(due.sum(0))], axis=0)
+    batches = np.array_split(mixes, 1 + len(mixes) * income.size // 1_000_000)
+    promise = np.concatenate([np.minimum(supply(batch).sum(axis=2), due.sum(axis=0)).sum(axis=1) for batch in batches])
     best, record = 0, (-1, 0.0)
     for index in np.lexsort((costs, -promise)).tolist():
         if (promise[index], -costs[index]) <= record:
             break
-        result = (_most_flow(supply(mixes[index], slice(None)), due.T, links), -costs[index])
+        result = (_most_flow(supply(mixes[index]), due.T, links), -costs[index])
         if result > record:
             best, record = index, result
     return Mix(mixes[best], float(costs[best]), float(record[0] / due.sum()) if due.any() else 1.0)
@@ -91,7 +93,8 @@ def _all_mixes(kinds: int, totals: range) -> Ints:
 def _mixes(kinds: int, total: int) -> Ints:
     parts = min(total, PARTS)
     cuts = itertools.combinations_with_replacement(range(parts + 1), kinds - 1)
-    return np.diff(np.array([(0, *cut, parts) for cut in cuts]) * total // max(parts, 1))
+    edges: Ints = np.array([(0, *cut, parts) for cut in cuts]) * total // max(parts, 1)
+    return np.diff(edges)
 
 
 def _table(values: Floats, name: str) -> Floats:

@@ -1,0 +1,68 @@
+"""Next-hour forecasts of a sensor's harvest, scored on the last quarter of a weather record (Fig. 14)."""
+
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+
+from wrsn_baselines.algorithms.forecasts import Forecaster, arima, lstm, moving_average
+from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.self_sustaining.setting import PAPER
+from wrsn_gym.arrays import Floats
+from wrsn_gym.errors import InputError
+from wrsn_gym.inputs.climate import generate_weather
+from wrsn_gym.inputs.weather import DAYS_PER_YEAR, Weather
+from wrsn_gym.inputs.weather_files import read_weather
+from wrsn_gym.units import wind_power
+from wrsn_gym.viz.style import new_figure, save
+
+WEEK = 7 * 24  # hours
+LEAST_WEEKS = 8
+
+
+def forecasters(history: Floats, quick: bool) -> dict[str, Forecaster]:
+    network = lstm(history, updates=100 if quick else 1000)
+    return {"LSTM": network, "ARIMA": arima(history), "moving average": moving_average(history)}
+
+
+def harvests(irradiance: Floats, wind: Floats) -> Floats:
+    """Watts of a solar sensor (row 0) and of a wind sensor (row 1) in the open, from W/m2 of each."""
+    sensor = PAPER.harvesting
+    solar = np.minimum(irradiance * sensor.panel_area * sensor.panel_efficiency, sensor.most_solar_power)
+    return np.array([solar, np.minimum(wind * sensor.rotor_area * sensor.rotor_efficiency, sensor.most_wind_power)])
+
+
+def chosen_weather() -> tuple[Weather, str]:
+    """The file that WRSN_WEATHER names, or else a generated year; and what to call it."""
+    path = os.environ.get("WRSN_WEATHER")
+    if not path:
+        return generate_weather("boulder", np.random.default_rng(0), DAYS_PER_YEAR, 0), "generated Boulder weather"
+    try:
+        return read_weather(path), f"weather file {Path(path).name}"
+    except InputError as error:
+        raise InputError(f"WRSN_WEATHER: {error}") from None
+
+
+def errors(out: Path, quick: bool) -> list[Claim]:
+    weather, origin = chosen_weather()
+    weeks = len(weather.irradiance) // WEEK
+    if weather.wind is None or weeks < LEAST_WEEKS:
+        has = f"{weeks} weeks {'without' if weather.wind is None else 'with'} wind speed"
+        raise InputError(f"WRSN_WEATHER: {origin} has {has}; it needs {LEAST_WEEKS} weeks or more, with wind speed")
+    held_out, claims = weeks // 4 * WEEK, []
+    figure, panels = new_figure(2)
+    both = harvests(weather.irradiance, wind_power(weather.wind))
+    for source, series, axes in zip(("solar", "wind"), both, panels, strict=True):
+        weekly = {}
+        for name, forecast in forecasters(series[:-held_out], quick).items():
+            misses = (forecast(series) - series)[-held_out:].reshape(-1, WEEK)
+            weekly[name] = np.sqrt((misses**2).mean(axis=1))
+            axes.plot(1 + np.arange(len(misses)), weekly[name], "o-", label=f"{name}, mean {weekly[name].mean():.3f}")
+        axes.set(title=source, xlabel="held-out week", ylabel="RMSE of the next hour's harvest (W)", ylim=0)
+        axes.legend(fontsize="small", frameon=False)
+        for rival in ("ARIMA", "moving average"):
+            lead = 100 * (weekly[rival] - weekly["LSTM"]) / (weekly[rival].mean() or 1.0)
+            claims.append(Claim(f"LSTM's {source} RMSE is below {rival}'s, on {origin}", (0, math.inf), lead, "%"))
+    save(figure, out / "fig14-forecasts.png")
+    return claims

@@ -1,0 +1,91 @@
+"""The energy that stations keep: by placement rule (Fig. 12a), and when they move each month (Fig. 15)."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.self_sustaining.setting import AMPLE_CHARGERS, PAPER, Episode, max_cover
+from wrsn_gym.arrays import Floats
+from wrsn_gym.inputs.weather import MONTH_OF_DAY
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.units import DAY, HOUR
+from wrsn_gym.viz.style import new_figure, save
+
+# Stores that neither fill nor empty, so that their change is the paper's residual: harvest less what was drawn.
+BOTTOMLESS = PAPER.replace(station={"capacity": 1e11})
+RULES = ("joint", "joint-ddr", "max-energy", "min-travel", "random")
+KILOWATT_HOUR = 1000 * HOUR
+
+
+def residual_watts(scenario: Scenario, seed: int) -> float:
+    """Of all stations together. What the chargers lack at the end counts as drawn."""
+    episode = Episode(scenario, seed)
+
+    def stored() -> float:
+        return float(episode.network.station_energy.sum() + episode.network.charger_energy.sum())
+
+    before = stored()
+    episode.finish(max_cover())
+    under_way = episode.simulation.world.chargers["to_take"].sum()
+    return float(stored() + under_way - before) / (scenario.days * DAY)
+
+
+def placement(out: Path, quick: bool) -> list[Claim]:
+    counts, seeds, days = ((5, 9), range(2), 2.0) if quick else ((5, 7, 9, 11), range(8), 7.0)
+    base = BOTTOMLESS.replace(chargers=AMPLE_CHARGERS, days=days)
+    watts = {}
+    for rule in RULES:
+        scenarios = [base.replace(station={"count": count, "placement": rule}) for count in counts]
+        watts[rule] = np.array([[residual_watts(scenario, seed) for seed in seeds] for scenario in scenarios])
+    figure, (axes,) = new_figure(panel=(5.6, 3.6))
+    for index, (rule, values) in enumerate(watts.items()):
+        axes.bar(np.array(counts) + 0.32 * (index - 2), values.mean(axis=1) * DAY / KILOWATT_HOUR, 0.3, label=rule)
+    axes.set(xlabel="stations", ylabel="residual energy (kWh a day)", xticks=counts)
+    axes.legend(fontsize="small", frameon=False)
+    save(figure, out / "fig12-residual-energy.png")
+    lead = {rule: (watts["joint"] - watts[rule]).mean(axis=0) for rule in RULES[1:]}
+    over_rings = 100 * lead.pop("joint-ddr") / abs(watts["joint-ddr"].mean())
+    return [
+        *(
+            Claim(f"Joint placement's lead in retained power over {rule}", (0, math.inf), lead[rule], "W")
+            for rule in lead
+        ),
+        Claim("Joint placement's lead over joint-ddr", (51, math.inf), over_rings, "%", no_effect=0),
+    ]
+
+
+def monthly_income(scenario: Scenario, seed: int) -> tuple[Floats, Floats]:
+    """Joules gained in each month net of moving, and joules spent on moving, while nothing is drawn."""
+    episode, readings = Episode(scenario, seed), []
+    month = np.roll(MONTH_OF_DAY, -(scenario.start_day or 0))
+    moved, places = np.zeros(12), episode.network.station_position
+    for day in episode.periods(None, DAY):
+        before, places = places, episode.network.station_position
+        moved[month[day]] += np.hypot(*(places - before).T).sum() * scenario.station.move_energy
+        readings.append(episode.network.station_energy.sum())
+    gained = np.diff([*readings, episode.network.station_energy.sum()])
+    # A month's first reading follows its move, whose cost therefore fell in the month before.
+    return np.bincount(month[: len(gained)], gained, 12) + np.roll(moved, -1) - moved, moved
+
+
+def moving(out: Path, quick: bool) -> list[Claim]:
+    """The stations that stay have the spots that are best for the whole year."""
+    base, seeds = BOTTOMLESS.replace(chargers=1, days=365.0, start_day=0), range(2 if quick else 12)
+    static = np.array([monthly_income(base, seed)[0] for seed in seeds])
+    mobile = base.replace(station={"move_monthly": True})
+    net, cost = np.array([monthly_income(mobile, seed) for seed in seeds]).swapaxes(0, 1)
+    figure, (harvest, gain) = new_figure(2)
+    months = np.arange(1, 13)
+    harvest.plot(months, static.mean(axis=0) / KILOWATT_HOUR, "o-", label="static")
+    harvest.plot(months, (net + cost).mean(axis=0) / KILOWATT_HOUR, "o-", label="moved monthly")
+    harvest.set(xlabel="month", ylabel="harvest (kWh)", ylim=0)
+    gain.bar(months - 0.2, 100 * (net - static).sum(axis=0) / static.sum(axis=0), 0.4, label="net gain")
+    gain.bar(months + 0.2, 100 * cost.sum(axis=0) / static.sum(axis=0), 0.4, label="cost of moving")
+    gain.set(xlabel="month", ylabel="% of the static harvest")
+    for axes in (harvest, gain):
+        axes.legend(fontsize="small", frameon=False)
+    save(figure, out / "fig15-moving-stations.png")
+    gains = 100 * (net.sum(axis=1) / static.sum(axis=1) - 1)
+    return [Claim("Energy gained by moving the stations monthly, net of moving", 15, gains, "%", no_effect=0)]
