@@ -1,3 +1,128 @@
-from typing import Any
+"""The interference paper's method and its two rivals, as actions in `WRSNInterference-v0`."""
 
-POLICIES: dict[str, type[Any]] = {}
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wrsn_baselines.algorithms.interference.bound import upper_bound
+from wrsn_baselines.algorithms.interference.near_optimal import near_optimal, rounds_that_fit
+from wrsn_baselines.algorithms.interference.plan import NOBODY
+from wrsn_baselines.algorithms.interference.rivals import most_urgent
+from wrsn_baselines.policies.settings import Settings, setting
+from wrsn_gym.arrays import Ints
+from wrsn_gym.errors import InputError
+from wrsn_gym.flow.interference.env import InterferenceEnv
+from wrsn_gym.flow.interference.layout import level_radii
+from wrsn_gym.flow.interference.routing import sparing_prices
+from wrsn_gym.units import DAY
+
+
+@dataclass(kw_only=True, eq=False)
+class InterferencePolicy(Settings):
+    """Turns sensors, radii and seconds into the levels of an action."""
+
+    sparing: float = setting(4.0, 1.0, 2.0, 4.0, most=100)  # the nearest of the scenario's levels is used
+
+    def reset(self, env: Any) -> None:
+        if not isinstance(env.unwrapped, InterferenceEnv):
+            raise InputError(f"this policy solves the model of WRSNInterference-v0, and cannot play in {env.unwrapped}")
+        self._env = env.unwrapped
+        self._scenario = scenario = self._env.scenario
+        self._radii, self._durations = level_radii(scenario), np.array(scenario.actions.durations)
+        self._routing = int(np.argmin(np.abs(np.array(scenario.actions.sparing) - self.sparing)))
+
+    def _fitting(self, seconds: float) -> float:
+        """The longest duration that is at most `seconds`; failing that, the shortest."""
+        return float(self._durations[self._durations <= seconds].max(initial=self._durations.min()))
+
+    def _action(self, sensor: int, radius: float = 0.0, seconds: float = 0.0) -> Ints:
+        """With `sensor` NOBODY: start the network, or wait."""
+        target = self._scenario.sensors if sensor == NOBODY else self._env.network.rank[sensor]
+        power, duration = np.argmin(np.abs(self._radii - radius)), np.argmin(np.abs(self._durations - seconds))
+        return np.array([target, power, duration, self._routing])
+
+
+@dataclass(kw_only=True, eq=False)
+class NearOptimal(InterferencePolicy):
+    """Stock the batteries and charge in rounds as the upper-bound program says, with a reserve (interference paper).
+
+    The env does the routing, and its sparing routes stand in for the program's flows.
+    """
+
+    even: ClassVar[bool] = False
+    sparing: float = setting(1.0, 1.0, 2.0, 4.0, most=100)
+    step_share: float = setting(0.9, 0.7, 0.9, least=0.001, most=1)  # of `max_steps`, for the planned rounds
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        scenario = self._scenario
+        bound = upper_bound(self._env.network.layout, scenario.days * DAY, even=self.even, radii=self._radii)
+        affordable = int(self.step_share * scenario.max_steps / max(len(bound.stays), 1))
+        self.plan = near_optimal(bound, max(1, min(rounds_that_fit(bound), affordable)), even=self.even).plan
+        self._precharge = self.plan.precharge.copy()  # seconds still to give
+        self._owed = np.zeros(len(self.plan.stays))
+        self._turn = 0
+
+    def act(self, observation: Any) -> Ints:
+        return self._next_stay() if self._env.network.started else self._next_precharge()
+
+    def _next_precharge(self) -> Ints:
+        sensor = int(self._precharge.argmax())
+        seconds = self._fitting(self._precharge[sensor])
+        if seconds > self._precharge[sensor]:
+            return self._action(NOBODY)
+        self._precharge[sensor] -= seconds
+        return self._action(sensor, seconds=seconds)
+
+    def _next_stay(self) -> Ints:
+        """Durations come in levels, so what a stay is short of is carried over to its next turn."""
+        stays = self.plan.stays
+        planned = np.array([stay.silence if stay.sensor == NOBODY else stay.charging for stay in stays])
+        if not planned.any():
+            return self._action(NOBODY, seconds=self._durations.max())
+        if self._owed[self._turn] < self._durations.max():
+            while True:
+                self._turn = (self._turn + 1) % len(stays)
+                self._owed[self._turn] += planned[self._turn]
+                if self._owed[self._turn] >= self._durations.min():
+                    break
+        stay, seconds = stays[self._turn], self._fitting(self._owed[self._turn])
+        self._owed[self._turn] -= seconds
+        return self._action(stay.sensor, stay.radius, seconds)
+
+
+@dataclass(kw_only=True, eq=False)
+class Tour(NearOptimal):
+    """Equal batteries, and one short tour repeated with the best powers and durations (interference paper's TSP)."""
+
+    even: ClassVar[bool] = True
+    sparing: float = setting(4.0, 1.0, 2.0, 4.0, most=100)
+
+
+@dataclass(kw_only=True, eq=False)
+class MostUrgent(InterferencePolicy):
+    """Equal batteries, and always charge the sensor with the least energy (interference paper's greedy)."""
+
+    stay: float = setting(800.0, 200.0, 400.0, 800.0, 1600.0, 3200.0)  # seconds
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        self._steps_left = self._scenario.max_steps
+
+    def act(self, observation: Any) -> Ints:
+        now = self._env.network
+        self._steps_left -= 1
+        if not now.started:
+            return self._action(NOBODY)
+        price = sparing_prices(now.layout, now.energy, now.start_energy, self._scenario.actions.sparing[self._routing])
+        operation = most_urgent(now.layout, now.energy, price, self._radii)
+        seconds = max(self.stay, now.time / max(self._steps_left, 1))  # a long life must not run out of steps
+        return self._action(operation.sensor, operation.radius, seconds)
+
+
+POLICIES: dict[str, type[Any]] = {
+    "near-optimal": NearOptimal,
+    "interference-tsp": Tour,
+    "interference-greedy": MostUrgent,
+}
