@@ -1,12 +1,13 @@
 """Gymnasium environments for wireless rechargeable sensor networks. Importing this registers their ids."""
 
+from wrsn_gym.analysis.bound import service_bound
 from wrsn_gym.analysis.evaluation import Evaluation
-from wrsn_gym.comparison import evaluate
 from wrsn_gym.envs.columns import CandidateColumn, ChargerColumn, NetworkColumn, SiteColumn
 from wrsn_gym.envs.policy import Policy, ShortlistPolicy
 from wrsn_gym.envs.registry import aec_env, register_envs
 from wrsn_gym.errors import InputError
 from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sweep.comparison import evaluate
 
 __all__ = [
     "CandidateColumn",
@@ -20,6 +21,7 @@ __all__ = [
     "SiteColumn",
     "aec_env",
     "evaluate",
+    "service_bound",
 ]
 
 register_envs()

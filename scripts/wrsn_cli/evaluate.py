@@ -1,18 +1,27 @@
 """`wrsn-gym evaluate`."""
 
+import sys
 from typing import Annotated
 
 import typer
 
 import wrsn_gym
 from wrsn_cli import options
-from wrsn_gym.envs.registry import DEFAULT_ENV
+from wrsn_gym.envs.registry import DEFAULT_ENV, make_env
+
+POLICY_HELP = (
+    "A baseline, `ppo`, a run folder, a stable-baselines3 .zip that you trust, or module:Class."
+    " Repeat it for more. Default: all that fit the env."
+)
 
 
 def evaluate(
     env_id: options.EnvId = DEFAULT_ENV,
-    policy: Annotated[list[str] | None, typer.Option(help="A baseline's name.")] = None,
+    policy: Annotated[list[str] | None, typer.Option(help=POLICY_HELP, show_default=False)] = None,
     seeds: Annotated[str, typer.Option(help="Numbers and ranges. 0-99 are the test seeds.")] = "0-19",
+    out: options.Out = None,
+    workers: Annotated[int, typer.Option(help="Local processes.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a dask scheduler.", show_default=False)] = None,
     scenario: options.ScenarioFile = None,
     sensors: options.Sensors = None,
     chargers: options.Chargers = None,
@@ -21,9 +30,19 @@ def evaluate(
     weather: options.Weather = None,
     radio_range: options.RadioRange = None,
 ) -> None:
-    """Compare policies on the same seeds."""
+    """Compare policies on the same seeds. Writes episodes.csv and report.html; exits 1 if a policy fails."""
     keywords = options.env_keywords(locals())
-    import wrsn_baselines
+    from wrsn_cli.policies import resolve_policies
 
-    policies = {name: wrsn_baselines.make(name, env_id) for name in policy or wrsn_baselines.names(env_id)}
-    print(wrsn_gym.evaluate(policies, env_id, options.parse_seeds(seeds), **keywords))
+    seed_list, out = options.parse_seeds(seeds), out or options.new_folder("results", "evaluate")
+    policies = resolve_policies(policy, env_id, make_env(env_id, **keywords))
+    try:
+        evaluation = wrsn_gym.evaluate(
+            policies, env_id, seed_list, out=out, workers=workers, scheduler=scheduler, progress=True, **keywords
+        )
+    except KeyboardInterrupt:
+        print(f"Interrupted. The same command with --out {out} finishes the rest.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    print(evaluation, f"\nWritten to {out}: episodes.csv, report.html, table.md, table.tex", sep="\n")
+    if evaluation.failures:
+        raise typer.Exit(1)

@@ -35,11 +35,12 @@ class Evaluation:
         """One row per policy and seed: `policy`, `seed`, the metrics and `service_bound`."""
         import pandas as pd
 
-        return pd.DataFrame(
+        rows = [
             {"policy": name, "seed": seed, **record["metrics"], "service_bound": self.bounds.get(seed, float("nan"))}
             for name, by_seed in self.records.items()
             for seed, record in by_seed.items()
-        )
+        ]
+        return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["policy", "seed", "score", "service_bound"])
 
     def ranking(self) -> list[str]:
         """The policies, best mean score first."""

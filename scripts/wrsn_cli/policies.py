@@ -1,0 +1,75 @@
+"""From what users type after `--policy` to policies."""
+
+import hashlib
+import importlib
+import inspect
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+import wrsn_agents
+import wrsn_baselines
+from wrsn_agents.saved import SHIPPED_NAME, shipped_folder
+from wrsn_gym import InputError, Policy
+from wrsn_gym.errors import unknown
+
+CLASS_PATH = re.compile(r"([^\W\d][\w.]*):([^\W\d]\w*)")
+
+
+class UsersPolicy:
+    """A user's class, made afresh for each episode so that none depends on which came before it in the same process."""
+
+    def __init__(self, module_name: str, class_name: str) -> None:
+        if str(Path.cwd()) not in sys.path:
+            sys.path.append(str(Path.cwd()))
+        name = f"{module_name}:{class_name}"
+        try:
+            module = importlib.import_module(module_name.removesuffix(".py"))
+        except Exception as error:
+            raise InputError(
+                f"--policy {name}: importing {module_name} failed: {type(error).__name__}: {error}"
+            ) from None
+        classes = {key: value for key, value in vars(module).items() if inspect.isclass(value)}
+        if class_name not in classes:
+            raise unknown(f"class in {module.__file__}:", class_name, classes)
+        self._class = classes[class_name]
+        if not all(callable(getattr(self._class, method, None)) for method in ("reset", "act")):
+            raise InputError(f"--policy {name}: a policy needs the methods reset(env) and act(observation)")
+        source = Path(module.__file__ or "")
+        if source.is_relative_to(Path.cwd()) and not source.is_relative_to(sys.prefix):
+            cloudpickle.register_pickle_by_value(module)  # so that a cluster's workers need no copy of the file
+        self.fingerprint = f"{name} {hashlib.sha256(source.read_bytes()).hexdigest()[:16]}"
+
+    def reset(self, env: Any) -> None:
+        self._policy = self._class()
+        self._policy.reset(env)
+
+    def act(self, observation: Any) -> Any:
+        return self._policy.act(observation)
+
+
+def resolve_policies(names: list[str] | None, env_id: str, env: Any) -> dict[str, Policy]:
+    """By default every baseline that fits the env, and its shipped agent."""
+    names = names or [*wrsn_baselines.names(env_id), *[SHIPPED_NAME] * (shipped_folder(env_id) is not None)]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"--policy {repeated[0]} is given twice")
+    return {name: _resolve(name, env_id, env) for name in names}
+
+
+def _resolve(name: str, env_id: str, env: Any) -> Policy:
+    if name in wrsn_baselines.names():
+        return wrsn_baselines.make(name, env_id)
+    if name == SHIPPED_NAME or Path(name).exists():
+        agent: Any = wrsn_agents.load(name, env_id)
+        try:
+            agent.check_fits(env)
+        except InputError as error:
+            raise InputError(f"--policy {name} does not fit {env_id}: {error}") from None
+        return agent  # type: ignore[no-any-return]
+    if match := CLASS_PATH.fullmatch(name):
+        return UsersPolicy(*match.groups())
+    others = ["a run folder", "a stable-baselines3 .zip", "module:Class"]
+    raise unknown("policy", name, [*wrsn_baselines.names(env_id), SHIPPED_NAME, *others])

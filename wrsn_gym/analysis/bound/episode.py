@@ -1,0 +1,81 @@
+"""All that an episode's seed decides, future included, as arrays."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wrsn_gym.arrays import Floats
+from wrsn_gym.compiled import compiled
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.records import Records, World
+from wrsn_gym.sim.traffic import packet_count
+from wrsn_gym.units import DAY, HOUR
+
+
+class Episode:
+    """Made from a world that has not been stepped."""
+
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self.scenario, self.world, self.nodes = scenario, world, world.nodes
+        self.sensors, self.horizon = scenario.sensors, scenario.days * DAY
+        self.hour_lengths, self.epoch_lengths = self._lengths(HOUR), self._lengths(scenario.traffic.epoch)
+        self.has_stand_ins = scenario.head.kind == "solar" and scenario.head.reselect
+
+        # Every link of every month, from the sensor that sends to the node that receives.
+        places, count = world.places[:, : self.sensors], len(self.nodes)
+        pairs = []
+        for row in places if scenario.head.move_monthly else places[:1]:
+            senders = np.repeat(np.arange(self.sensors), row["end_link"] - row["first_link"])
+            pairs.append(senders * count + world.links[row["first_link"][0] : row["end_link"][-1]])
+        self.sender, self.receiver = np.divmod(np.unique(np.concatenate(pairs)), count)
+
+    def harvest(self, place: int) -> Floats:
+        """Joules that a node, or after the nodes a station, harvests in each hour."""
+        weather = self.world.weather
+        spot = self.world.places[weather["month"], place]
+        watts = weather["irradiance"] * spot["solar_gain"] + weather["wind_power"] * spot["wind_gain"]
+        return np.asarray(np.minimum(watts, spot["most_power"]) * self.hour_lengths)
+
+    def rates(self, first: int, end: int) -> Floats:
+        """Packets a second offered by each sensor in those epochs: epochs by sensors."""
+        end = min(end, len(self.epoch_lengths))
+        return _counts(self.world.rules, self.world.poisson, first, end, self.sensors) / self.scenario.traffic.epoch
+
+    def supply(self) -> float:
+        """The most joules that the chargers can give. Each battery that they fill also costs a docking."""
+        charger, station, fleet = self.scenario.charger, self.scenario.station, self.scenario.chargers
+        largest = self.nodes["capacity"][self.nodes["rechargeable"]].max(initial=1e-9)
+        refill = 1 / (station.refill_power or np.inf)
+        seconds_per_joule = 1 / charger.power + charger.docking_time / largest
+        joules = fleet * min(
+            self.horizon / seconds_per_joule, (self.horizon + charger.capacity * refill) / (seconds_per_joule + refill)
+        )
+        return float(
+            min(joules, fleet * charger.capacity + self.world.stations["energy"].sum() + self._station_harvest())
+        )
+
+    def paths_back(self, price: Floats) -> "csr_array[np.float64, tuple[int, int]]":
+        """The links reversed, each as long as the price of its receiver's passing a packet on."""
+        relaying = self.scenario.sensor.send_energy + self.scenario.sensor.receive_energy
+        lengths = price[self.receiver] * relaying + 1e-300  # scipy must not take a free link for a missing one
+        return csr_array((lengths, (self.receiver, self.sender)), shape=(len(price), len(price)))
+
+    def _station_harvest(self) -> float:
+        """A station may be late in moving, so each hour counts the best of its places."""
+        weather, places = self.world.weather, self.world.places[:, len(self.nodes) :]
+        if not self.scenario.station.move_monthly:
+            return float(sum(self.harvest(len(self.nodes) + index).sum() for index in range(places.shape[1])))
+        watts = weather["irradiance"][:, None] * places["solar_gain"].max(axis=0)
+        watts += weather["wind_power"][:, None] * places["wind_gain"].max(axis=0)
+        return float(self.hour_lengths @ np.minimum(watts, places["most_power"][0]).sum(axis=1))
+
+    def _lengths(self, step: float) -> Floats:
+        return np.diff(np.append(np.arange(0, self.horizon, step), self.horizon))
+
+
+@compiled
+def _counts(rules: Records, poisson: Records, first: int, end: int, sensors: int) -> Floats:
+    counts = np.empty((end - first, sensors))
+    for epoch in range(first, end):
+        for sensor in range(sensors):
+            counts[epoch - first, sensor] = packet_count(rules[0], poisson, epoch, sensor)
+    return counts

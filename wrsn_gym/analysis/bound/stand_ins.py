@@ -1,0 +1,147 @@
+"""The most that head re-selection can add to the profit.
+
+Stand-ins can shorten routes, so a policy might gain by wearing a head down. For each head this bounds the gain of an
+hour's rest, and then finds the best times to rest that the head's battery allows.
+"""
+
+import itertools
+from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from wrsn_gym.analysis.bound.episode import Episode
+from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.compiled import compiled
+from wrsn_gym.units import HOUR
+
+MOST_CELLS, MOST_MEMBERS, MOST_TEAMS = 10_000_000, 400, 20_000  # beyond these the bound is looser, not slower
+BATTERY_LEVELS = 4000
+BURN_PRICES = (0.03, 0.1, 0.3)  # seconds of profit for a second of one sensor's load on the head; any is valid
+
+Teams: TypeAlias = list[tuple[Ints, Floats]]  # for each head its cluster, and the sets of it that could stand in
+
+
+def profit(rates: Floats, cost: Floats) -> Floats:
+    """Per second served, at `cost` a packet; zero where it would be a loss."""
+    return np.maximum(1 - rates * np.minimum(cost, 1e300), 0.0)
+
+
+def can_follow_heads(episode: Episode) -> bool:
+    """Data must reach its head in the hour in which it is sensed, and the heads must stay where they are."""
+    scenario = episode.scenario
+    is_plain = scenario.sensor.backlog_packets == 0 and scenario.traffic.message_energy == 0
+    is_hourly = scenario.traffic.epoch == HOUR and len(episode.hour_lengths) * episode.sensors <= MOST_CELLS
+    is_small = np.bincount(episode.nodes["home"]).max() <= MOST_MEMBERS
+    return is_plain and is_hourly and bool(is_small) and not scenario.head.move_monthly
+
+
+def possible_teams(episode: Episode) -> Teams:
+    home = episode.nodes["home"][: episode.sensors]
+    clusters = [np.flatnonzero(home == head) for head in range(episode.sensors, len(episode.nodes))]
+    return [(members, _teams(episode, members)) for members in clusters]
+
+
+def stand_in_profit(episode: Episode, price: Floats, own: Floats, teams: Teams) -> float:
+    """In seconds. `own` is the price of each sensor's sensing and sending a packet."""
+    sensors, graph, lengths = episode.sensors, episode.paths_back(price), episode.hour_lengths
+    rates, heads = episode.rates(0, len(lengths)), np.arange(sensors, len(price))
+    cost = own + dijkstra(graph, indices=heads)[:, :sensors]  # heads by sensors
+    cheapest = cost.argmin(axis=0)
+    first, second = np.sort(np.vstack([cost, np.full(sensors, np.inf)]), axis=0)[:2]
+    usual, fallback = profit(rates, first), profit(rates, second)
+    radio = episode.scenario.sensor
+    joules = radio.send_energy + radio.receive_energy
+
+    total = 0.0
+    for index, head in enumerate(heads.tolist()):
+        is_its = cheapest == index
+        lost = (usual - fallback)[:, is_its].sum(axis=1)
+        gain = np.maximum(_best_team_gain(episode, price, own, rates, fallback, *teams[index]) - lost, 0.0) * lengths
+        # What sending a second of its data to this head costs each sensor, against what the bound credits it with.
+        regret = np.where(is_its, usual, fallback) - (1 - rates * np.minimum(cost[index], 1e200))
+        bounds = []
+        for burn_price in np.array(BURN_PRICES) / max(joules * episode.scenario.packet_rate, 1e-12):
+            free_drain = np.maximum(rates * joules - regret / burn_price, 0.0).sum(axis=1) * lengths
+            bounds.append(_best_rests(episode, head, gain, free_drain, burn_price))
+        total += min(bounds)
+    return total
+
+
+def _best_team_gain(
+    episode: Episode, price: Floats, own: Floats, rates: Floats, fallback: Floats, members: Ints, teams: Floats
+) -> Floats:
+    """For each hour, the most that any possible team of stand-ins adds to the profit per second."""
+    if len(members) == 0:
+        return np.zeros(len(rates))
+    cost = own + dijkstra(episode.paths_back(price), indices=members)[:, : episode.sensors]
+    gains, least_rate = np.empty((len(members), len(rates))), rates.min()
+    for row, member_cost in zip(gains, cost, strict=True):
+        near = np.flatnonzero(least_rate * np.minimum(member_cost, 1e300) < 1)
+        row[:] = np.maximum(profit(rates[:, near], member_cost[near]) - fallback[:, near], 0.0).sum(axis=1)
+    return np.asarray(
+        np.max([(teams[first : first + 500] @ gains).max(axis=0) for first in range(0, len(teams), 500)], axis=0)
+    )
+
+
+def _teams(episode: Episode, members: Ints) -> Floats:
+    """Stand-ins are more than `reach` hops apart. A row of 0 and 1 for each such set that cannot grow."""
+    import networkx as nx
+
+    if len(members) == 0:
+        return np.ones((1, 0))
+    reach = max(int(episode.nodes["home_hops"][members].max()) - 1, 1)
+    links = episode.paths_back(np.ones(len(episode.nodes)))[members][:, members]
+    apart = dijkstra(links, unweighted=True, limit=reach) > reach
+    cliques = list(itertools.islice(nx.find_cliques(nx.from_numpy_array(apart)), MOST_TEAMS + 1))
+    if len(cliques) > MOST_TEAMS:
+        return np.ones((1, len(members)))
+    teams = np.zeros((len(cliques), len(members)))
+    for row, clique in zip(teams, cliques, strict=True):
+        row[clique] = 1.0
+    return teams
+
+
+def _best_rests(episode: Episode, head: int, gain: Floats, free_drain: Floats, burn_price: float) -> float:
+    node, harvest = episode.nodes[head], episode.harvest(head)
+    step = (node["capacity"] - node["sleep_at"]) / BATTERY_LEVELS
+    recovery = node["wake_at"] - node["sleep_at"]
+    harvested = np.append(0.0, np.cumsum(harvest))
+    # A rest that begins in an hour ends no sooner than with all of that hour's harvest, and no later than with none.
+    needed = np.full(len(harvest), recovery)
+    earliest = np.searchsorted(harvested, harvested[:-1] + needed * (1 - 1e-9)) - 1
+    needed[0] = max(recovery, node["wake_at"] - node["energy"])
+    over_by = np.searchsorted(harvested, np.maximum.accumulate(harvested[1:] + needed * (1 + 1e-9))).clip(
+        max=len(harvest)
+    )
+    drained, gained = np.append(0.0, np.cumsum(free_drain)), np.append(0.0, np.cumsum(gain))
+    awake = (recovery - (drained[over_by] - drained[np.minimum(earliest, over_by)])) / step
+    values = _plan_rests(
+        free_drain / step, harvest / step, gained[over_by] - gained[:-1], over_by, awake, burn_price * step
+    )
+    return float(values[int(max(node["energy"] - node["sleep_at"], 0.0) / step)])
+
+
+@compiled
+def _plan_rests(drain: Floats, harvest: Floats, gain: Floats, over_by: Ints, awake: Floats, price: float) -> Floats:
+    """The best profit from each starting level of the battery above the floor, by dynamic programming backwards.
+
+    In each hour the head first spends its free `drain`, and any more at `price` a level; at the floor it may rest, gain
+    `gain`, and be back at level `awake` by hour `over_by`. A lower battery is never worse, so levels are rounded down.
+    """
+    value, earlier = np.zeros(BATTERY_LEVELS + 1), np.zeros(BATTERY_LEVELS + 1)
+    after_rest = np.zeros(len(drain))
+    for hour in range(len(drain) - 1, -1, -1):
+        resting = gain[hour] + after_rest[hour]
+        change = int(np.floor(harvest[hour] - drain[hour]))
+        ceiling = max(int(BATTERY_LEVELS - drain[hour]), 0)  # the harvest may have come first, and been spilled
+        for level in range(BATTERY_LEVELS + 1):
+            working = value[max(min(level + change, ceiling), 0)]
+            earlier[level] = max(working, resting - price * max(level - drain[hour], 0.0))
+        value, earlier = earlier, value
+        # Burning is put off until the hour of the rest: it costs the same then, and cannot be undone by a spill.
+        for start in range(np.searchsorted(over_by, hour), hour):
+            if over_by[start] != hour:
+                break
+            after_rest[start] = value[max(int(awake[start]), 0)]
+    return value
