@@ -1,0 +1,60 @@
+"""The geometry and the pictures of the report's charts. Policies' names are never drawn: the page sets them as text."""
+
+import base64
+import io
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from wrsn_gym.arrays import Floats
+
+OUTAGE_COLOURS = colormaps["YlOrRd"]
+MAP_INCHES, MAP_DPI = 3.0, 150
+
+
+class Axis:
+    """Round ticks that enclose the finite `values`."""
+
+    def __init__(self, values: Iterable[float]) -> None:
+        finite = [value for value in values if math.isfinite(value)] or [0.0]
+        low, high = min(finite), max(finite)
+        slack = 1.0 if math.isclose(low, high, abs_tol=1e-9) else 0.0
+        locator = MaxNLocator(nbins=5, steps=[1, 2, 5, 10])
+        self.ticks = [float(tick) for tick in locator.tick_values(low - slack, high + slack)]
+
+    def percent(self, value: float) -> float:
+        """How far along the axis `value` lies."""
+        return round(100 * (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0]), 2)
+
+
+def step_line(values: Floats, axis: Axis) -> str:
+    """An SVG path in a box of 100 by 100, level across each of the equal periods that `values` describe."""
+    heights = [100 - axis.percent(value) for value in values.tolist()]
+    parts = (f"V{height:.1f}H{100 * (index + 1) / len(heights):.1f}" for index, height in enumerate(heights))
+    return f"M0 {heights[0]:.1f}{''.join(parts)}"
+
+
+def outage_map(nodes: dict[str, Any]) -> str:
+    """A record's `map` as the data URL of a PNG, whose size does not grow with the network as an SVG's would."""
+    position, is_sensor, outage = (np.array(nodes[key]) for key in ("position", "is_sensor", "outage"))
+    figure = Figure(figsize=(MAP_INCHES, MAP_INCHES), dpi=MAP_DPI)
+    axes = figure.add_axes((0, 0, 1, 1), aspect="equal", adjustable="datalim")
+    axes.set_axis_off()
+    area = float(np.clip(12_000 / len(position), 1, 70))
+    for chosen, marker, size, edge in ((is_sensor, "o", area, "#888"), (~is_sensor, "s", 1.8 * area, "black")):
+        colours = OUTAGE_COLOURS(outage[chosen] / 100)
+        axes.scatter(*position[chosen].T, s=size, c=colours, marker=marker, edgecolors=edge, linewidths=area**0.5 / 10)
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=MAP_DPI, metadata={"Software": None})
+    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+
+
+def outage_gradient() -> str:
+    """The maps' colour scale, in CSS."""
+    return f"linear-gradient(to right, {', '.join(to_hex(OUTAGE_COLOURS(share)) for share in np.linspace(0, 1, 9))})"
