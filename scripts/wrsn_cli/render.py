@@ -1,2 +1,81 @@
-def render() -> None:
-    raise NotImplementedError
+"""`wrsn-gym render`."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wrsn_cli import options
+from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.registry import DEFAULT_ENV, PRESETS, make_env
+from wrsn_gym.errors import InputError
+
+DEFAULT_POLICIES = ("greedy", "triage")
+MAX_POLICIES, MAX_FRAMES = 4, 1000
+POLICY_HELP = f"As for `evaluate`; repeat it for up to {MAX_POLICIES}. Default: {' and '.join(DEFAULT_POLICIES)}."
+OUT_HELP = "A new .gif file, or a .png for the last frame alone. Default: a GIF in results/."
+
+
+def render(
+    env_id: options.EnvId = DEFAULT_ENV,
+    policy: Annotated[list[str] | None, typer.Option(help=POLICY_HELP, show_default=False)] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The policies meet the same network and weather.")] = 0,
+    out: Annotated[Path | None, typer.Option(help=OUT_HELP, show_default=False)] = None,
+    frames: Annotated[int, typer.Option(min=1, max=MAX_FRAMES, help="Evenly spaced in simulated time.")] = 120,
+    scenario: options.ScenarioFile = None,
+    sensors: options.Sensors = None,
+    chargers: options.Chargers = None,
+    days: options.Days = None,
+    positions: options.Positions = None,
+    weather: options.Weather = None,
+    radio_range: options.RadioRange = None,
+) -> None:
+    """Write a GIF of policies side by side on one seed."""
+    keywords = options.env_keywords(locals())
+    from tqdm import tqdm
+
+    from wrsn_cli.policies import resolve_policies
+    from wrsn_gym.viz import film
+
+    names, out = policy or list(DEFAULT_POLICIES), out or options.new_folder("results", "render").with_suffix(".gif")
+    if len(names) > MAX_POLICIES:
+        raise InputError(f"--policy may be given at most {MAX_POLICIES} times, got {len(names)}")
+    if out.suffix.lower() not in (".gif", ".png"):
+        raise InputError(f"--out must be a file that ends in .gif or .png, got {out}")
+    save, frames = (film.save_gif, frames) if out.suffix.lower() == ".gif" else (film.save_png, 1)
+    env = make_env(env_id, **keywords)
+    if not isinstance(env.unwrapped, WRSNEnv):
+        raise InputError(f"{env_id} draws no frames; allowed: {', '.join(PRESETS)}")
+    policies = resolve_policies(names, env_id, env)
+    with _new_file(out) as draft:
+        recordings = {name: film.Recording(player, env, seed) for name, player in policies.items()}
+        save(tqdm(film.side_by_side(recordings, frames), total=frames, unit="frame", leave=False, disable=None), draft)
+    for name, recording in recordings.items():
+        print(f"{name}: score {recording.score:.2f}")
+    print(f"Written to {out}")
+
+
+@contextlib.contextmanager
+def _new_file(path: Path) -> Iterator[Path]:
+    """A draft that becomes `path` once it is whole. A path that will not do is refused before the work."""
+    _require_absent(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        folder = tempfile.TemporaryDirectory(prefix=".draft-", dir=path.parent)
+        draft = Path(folder.name, path.name)
+        draft.touch()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    with folder:
+        yield draft
+        _require_absent(path)
+        draft.rename(path)
+
+
+def _require_absent(path: Path) -> None:
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists, and is not overwritten; choose another --out")

@@ -10,6 +10,7 @@ from gymnasium.error import ResetNeeded
 from wrsn_gym.arrays import Bools
 from wrsn_gym.envs.full_view import FullView
 from wrsn_gym.envs.shortlist import ShortlistView
+from wrsn_gym.envs.viewer import Viewer
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario
@@ -41,9 +42,12 @@ class WRSNEnv(gym.Env[Any, Any]):
     The reward is the step's share of the score, in points out of 100: service, less travel and latency. `info` holds
     those three parts, `elapsed` (seconds), `charger` (who decides next) and `masked` (the action was illegal, and
     became a 5 minute wait); on the last step also `metrics`, `ledger` (joules) and `packets`.
+
+    `render_mode="rgb_array"` makes `render()` return a frame; `"human"` shows one in a window after every step.
     """
 
-    metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012 - Gymnasium declares it per instance
+    # Gymnasium declares it per instance.
+    metadata: dict[str, Any] = {"render_modes": ["rgb_array", "human"], "render_fps": 15}  # noqa: RUF012
 
     def __init__(
         self,
@@ -63,6 +67,9 @@ class WRSNEnv(gym.Env[Any, Any]):
         self.scenario = resolve(Scenario, preset, scenario, **changes)
         self._simulation = Simulation(self.scenario)
         self._view = VIEWS[view](self._simulation)
+        self._viewer = None
+        if render_mode is not None:
+            self._viewer = Viewer(self._simulation, render_mode == "human", self.metadata["render_fps"])
         self._running = False
         self.network = Network(self._simulation)
         self.observation_space, self.action_space = self._view.observation_space, self._view.action_space
@@ -71,6 +78,8 @@ class WRSNEnv(gym.Env[Any, Any]):
         super().reset(seed=seed)
         self._simulation.reset(episode_seed(seed, self.np_random))
         self._running = True
+        if self._viewer is not None:
+            self._viewer.restart()
         return self._view.observe(self._simulation.world), {"elapsed": 0.0, "charger": 0}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
@@ -90,7 +99,19 @@ class WRSNEnv(gym.Env[Any, Any]):
         if terminated or truncated:
             self._running = False
             info |= self._simulation.books()
+        if self._viewer is not None:
+            self._viewer.follow()
         return observation, service + travel + latency, terminated, truncated, info
+
+    def render(self) -> Any:
+        if self._viewer is None:
+            gym.logger.warn('render() draws nothing without a mode: pass render_mode="rgb_array" or "human" to make')
+            return None
+        return self._viewer.render()
+
+    def close(self) -> None:
+        if self._viewer is not None:
+            self._viewer.close()
 
     def action_masks(self) -> Bools:
         """The legal actions, flat as sb3-contrib wants them: in the full view sites, levels, then approaches."""

@@ -1,0 +1,135 @@
+"""The map of one network, and the legend that explains it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
+from matplotlib.lines import Line2D
+
+from wrsn_gym.arrays import Floats
+from wrsn_gym.envs.viewer_scene import TRAIL_HOURS, Trails
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.network import Network
+
+BATTERY = LinearSegmentedColormap.from_list("battery", ["#D7301F", "#F5B93F", "#7FC4E8", "#0B5CA3"])
+CHARGER_COLOURS = ("#7B2D9E", "#00875F", "#D6249F", "#7A4B1E")
+ROUTE_COLOUR = "#A9B1BA"
+MARGIN = 0.05  # of the field's longer side
+
+
+class Symbol(NamedTuple):
+    marker: str
+    size: float  # points across
+    edge: str
+    fill: str | None = None  # None: by its battery
+
+
+# From the bottom layer up.
+SYMBOLS = {
+    "sensor": Symbol("o", 6, "none"),
+    "harvesting sensor": Symbol("^", 7, "none"),
+    "cut off": Symbol("o", 8, "#222222", "none"),
+    "dead": Symbol("X", 6, "none", "#222222"),
+    "stand-in head": Symbol("D", 7, "black"),
+    "head": Symbol("s", 9, "black"),
+    "resting head": Symbol("s", 9, "#777777", "#DDDDDD"),
+    "station": Symbol("*", 19, "black"),
+    "courier": Symbol("P", 11, "white", "#00A5A8"),
+    "charger": Symbol("o", 11, "white", CHARGER_COLOURS[0]),
+}
+SENSOR_SYMBOLS = ("sensor", "harvesting sensor", "cut off", "dead", "stand-in head")
+
+
+class Panel:
+    """Its `artists` are made once, and moved for each frame."""
+
+    def __init__(self, axes: Axes, scenario: Scenario) -> None:
+        _frame_the_field(axes, scenario)
+        scale = float(np.clip((400 / scenario.sensors) ** 0.4, 0.2, 1.5))
+        (self._routes,) = axes.plot([], [], color=ROUTE_COLOUR, linewidth=0.7 * scale)
+        self._trails = LineCollection([], linewidths=1.6, capstyle="round")
+        axes.add_collection(self._trails, autolim=False)
+        self._layers = {}
+        for name, (marker, size, edge, fill) in SYMBOLS.items():
+            area = (size * (scale if name in SENSOR_SYMBOLS else scale**0.5)) ** 2
+            self._layers[name] = axes.scatter([], [], area, marker=marker, facecolors=fill, edgecolors=edge, lw=0.9)
+        self._colours = to_rgba_array(CHARGER_COLOURS)[np.arange(scenario.chargers) % len(CHARGER_COLOURS)]
+        self._layers["charger"].set_facecolor(self._colours.tolist())
+        self.artists: list[Artist] = [self._routes, self._trails, *self._layers.values()]
+
+    def update(self, network: Network, trails: Trails) -> None:
+        position, parent = network.position, network.parent
+        children = np.flatnonzero(parent >= 0)
+        # One line with gaps is drawn far faster than a line for each link.
+        links = np.stack([position[children], position[parent[children]], np.full((len(children), 2), np.nan)], axis=1)
+        self._routes.set_data(*links.reshape(-1, 2).T)
+        self._move_trails(trails.up_to(network))
+        charge = network.energy / network.capacity
+        if network.scenario.head.kind == "wired":
+            charge[network.scenario.sensors :] = 1.0  # on the mains
+        for name, chosen in _nodes_by_symbol(network).items():
+            self._place(name, position[chosen], charge[chosen])
+        stored = np.minimum(network.station_energy / network.scenario.station.capacity, 1.0)
+        self._place("station", network.station_position, stored)
+        self._layers["charger"].set_offsets(network.charger_position)
+        if (courier := network.courier_position) is not None:
+            self._layers["courier"].set_offsets([courier])
+
+    def _place(self, name: str, points: Floats, charge: Floats) -> None:
+        layer: Any = self._layers[name]
+        layer.set_offsets(points)
+        if SYMBOLS[name].fill is None:
+            layer.set_facecolor(BATTERY(charge))
+
+    def _move_trails(self, paths: Floats) -> None:
+        """Older legs are fainter."""
+        legs = np.stack([paths[:, :-1], paths[:, 1:]], axis=2)
+        colours = np.repeat(self._colours[:, None], legs.shape[1], axis=1)
+        colours[..., 3] = np.linspace(0.9, 0.2, legs.shape[1])[::-1]
+        moved = (legs[:, :, 0] != legs[:, :, 1]).any(axis=-1)
+        self._trails.set_segments(list(legs[moved]))
+        self._trails.set_color(colours[moved].tolist())
+
+
+def legend_handles(scenario: Scenario) -> list[Line2D]:
+    """Only what this scenario can show."""
+    occurs = {
+        "harvesting sensor": scenario.harvesting.solar_share + scenario.harvesting.wind_share > 0,
+        "stand-in head": scenario.head.kind != "wired" and scenario.head.reselect,
+        "resting head": scenario.head.kind != "wired",
+        "courier": scenario.courier.enabled,
+    }
+    handles = [
+        Line2D([], [], ls="", marker=marker, ms=min(size, 12), mec=edge, mfc=fill or BATTERY(0.9), label=name)
+        for name, (marker, size, edge, fill) in SYMBOLS.items()
+        if occurs.get(name, True)
+    ]
+    trail = Line2D([], [], color=CHARGER_COLOURS[0], label=f"trail, last {TRAIL_HOURS} h")
+    return [*handles, trail, Line2D([], [], color=ROUTE_COLOUR, linewidth=1, label="route")]
+
+
+def _nodes_by_symbol(network: Network) -> dict[str, Any]:
+    alive, is_head = network.alive, network.is_head
+    is_sensor = np.arange(len(alive)) < network.scenario.sensors
+    plain = is_sensor & alive & ~is_head
+    return {
+        "sensor": plain & network.rechargeable,
+        "harvesting sensor": plain & ~network.rechargeable,
+        "cut off": plain & ~network.connected,
+        "dead": is_sensor & ~alive,
+        "stand-in head": is_sensor & alive & is_head,
+        "head": ~is_sensor & alive,
+        "resting head": ~is_sensor & ~alive,
+    }
+
+
+def _frame_the_field(axes: Axes, scenario: Scenario) -> None:
+    """A square around the field, whatever its shape."""
+    left, bottom, width, height = scenario.field
+    reach = (0.5 + MARGIN) * max(width, height, scenario.radio_range)
+    x, y = left + width / 2, bottom + height / 2
+    axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), xticks=[], yticks=[], facecolor="#FAFBFC")
+    axes.spines[:].set_color("#D0D7DE")

@@ -1,0 +1,40 @@
+"""What is drawn: an episode's present, and the chargers' recent past."""
+
+from collections import deque
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wrsn_gym.arrays import Floats
+from wrsn_gym.sim.network import Network
+from wrsn_gym.sim.simulation import Simulation
+from wrsn_gym.units import HOUR
+
+Pixels: TypeAlias = NDArray[np.uint8]  # height by width by RGB
+
+TRAIL_HOURS = 6
+
+
+class Trails:
+    """Where the chargers have lately been. They turn only at decisions, so a point for each step gives exact paths."""
+
+    def __init__(self) -> None:
+        self._points: deque[tuple[float, Floats]] = deque()
+
+    def extend(self, network: Network) -> None:
+        now = network.time
+        self._points.append((now, network.charger_position))
+        while len(self._points) > 1 and self._points[1][0] <= now - TRAIL_HOURS * HOUR:
+            self._points.popleft()
+
+    def up_to(self, network: Network) -> Floats:
+        """Chargers by points by x and y, ending where they are in `network`."""
+        return np.stack([*(position for _, position in self._points), network.charger_position], axis=1)
+
+
+class Scene(NamedTuple):
+    """What one panel of a frame shows."""
+
+    simulation: Simulation
+    trails: Trails
