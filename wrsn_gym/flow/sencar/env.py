@@ -1,6 +1,5 @@
 """`WRSNSenCar-v0`."""
 
-import math
 import os
 from enum import IntEnum
 from typing import Any
@@ -112,7 +111,11 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         return np.ones(2 * self.scenario.sensors, dtype=bool)
 
     def _chosen(self, action: Any) -> Ints:
-        flags, sensors = np.asarray(action), self.scenario.sensors
+        sensors = self.scenario.sensors
+        try:
+            flags = np.asarray(action)
+        except ValueError:  # a ragged list
+            flags = np.empty(0)
         if flags.shape != (sensors,) or flags.dtype.kind not in "biu" or flags.min() < 0 or flags.max() > 1:
             raise InputError(f"action must be {sensors} integers, 1 for an anchor and 0 for the rest; got {action!r}")
         return np.flatnonzero(flags)
@@ -146,7 +149,7 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
     def _observe(self) -> Floats32:
         table, charge = self._table.copy(), self.energy / self.scenario.capacity
         table[:, SensorColumn.CHARGE] = 2 * charge - 1
-        decades = np.log10(np.maximum(charge, math.pow(10, -CHARGE_DECADES)))
+        decades = np.log10(np.maximum(charge, 10.0**-CHARGE_DECADES))
         table[:, SensorColumn.LOG_CHARGE] = 1 + 2 * decades / CHARGE_DECADES
         return table.ravel()
 

@@ -10,9 +10,10 @@ therefore needs *slots* only for its own block and for the joining rows.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.compiled import compiled, kernel
+from wrsn_gym.compiled import compiled, inlined, kernel, whole
 
 MOST_ITERATIONS = 200
 TOLERANCE = 1e-9  # of the objective, per variable
@@ -25,6 +26,7 @@ class Matrix(NamedTuple):
 
     row: Ints
     value: Floats
+    rows: int
     block: int  # rows in each
     joining: int  # the first row after the blocks
 
@@ -32,7 +34,7 @@ class Matrix(NamedTuple):
 @compiled
 def minimise(matrix: Matrix, bound: Floats, cost: Floats, weight: Floats, v: Floats) -> bool:
     """Move `v`, feasible and positive, to the optimum. It stays feasible. Says whether it got there."""
-    count, rows = len(v), len(bound)
+    count, rows = len(v), matrix.rows
     normal = np.empty((rows, matrix.block + rows - matrix.joining))
     price, reduced = np.zeros(rows), (weight + 1) / v
     for _ in range(MOST_ITERATIONS):
@@ -41,7 +43,7 @@ def minimise(matrix: Matrix, bound: Floats, cost: Floats, weight: Floats, v: Flo
         if (np.abs(wanted) + np.abs(v * dual)).sum() < TOLERANCE * count:
             return True
         _fill_normal(matrix, v / reduced, normal)
-        _factor(matrix, normal)
+        _factor(matrix, normal, np.empty(normal.shape[1], np.uint32), np.empty(rows))
 
         move, _, shift = _newton(matrix, normal, v, reduced, primal, dual, wanted)
         step = min(1.0, _room(v, move), _room(reduced, shift))
@@ -72,7 +74,7 @@ def _newton(
 
 @compiled
 def _times(matrix: Matrix, v: Floats) -> Floats:
-    product = np.zeros(matrix.row.max() + 1)
+    product = np.zeros(matrix.rows)
     for column in range(len(v)):
         for entry in range(matrix.row.shape[1]):
             product[matrix.row[column, entry]] += matrix.value[column, entry] * v[column]
@@ -98,12 +100,12 @@ def _room(values: Floats, change: Floats) -> float:
     return room
 
 
-@kernel
+@inlined
 def _slot(matrix: Matrix, row: int) -> int:
     return row % matrix.block if row < matrix.joining else matrix.block + row - matrix.joining
 
 
-@kernel
+@inlined
 def _row_in(matrix: Matrix, slot: int, first_of_block: int) -> int:
     return first_of_block + slot if slot < matrix.block else matrix.joining + slot - matrix.block
 
@@ -122,10 +124,12 @@ def _fill_normal(matrix: Matrix, scale: Floats, normal: Floats) -> None:
                         normal[matrix.row[column, first], slot] += scaled * matrix.value[column, first]
 
 
-@compiled
-def _factor(matrix: Matrix, normal: Floats) -> None:
-    """Gaussian elimination in place, skipping zeros. The diagonal ends up holding the inverse of each pivot."""
-    filled, least = np.empty(normal.shape[1], np.int64), np.empty(len(normal))
+@kernel
+def _factor(matrix: Matrix, normal: Floats, filled: NDArray[np.uint32], least: Floats) -> None:
+    """Gaussian elimination in place, skipping zeros. The diagonal ends up holding the inverse of each pivot.
+
+    `filled` and `least` are room to work in.
+    """
     for row in range(len(normal)):
         least[row] = LEAST_PIVOT * normal[row, _slot(matrix, row)]
     for row in range(len(normal)):
@@ -135,9 +139,10 @@ def _factor(matrix: Matrix, normal: Floats) -> None:
             filled[count] = slot
             count += normal[row, slot] != 0
         for i in range(count):
-            later, multiple = _row_in(matrix, filled[i], row - own), normal[row, filled[i]] * normal[row, own]
-            for j in range(i, count):
-                normal[later, filled[j]] -= multiple * normal[row, filled[j]]
+            later, multiple = _row_in(matrix, whole(filled[i]), row - own), normal[row, filled[i]] * normal[row, own]
+            target, source = normal[later], normal[row]
+            for j in range(np.uint64(i), np.uint64(count)):  # unsigned indices need no check for wrapping round
+                target[filled[j]] -= multiple * source[filled[j]]
 
 
 @kernel

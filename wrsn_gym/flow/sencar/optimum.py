@@ -56,12 +56,14 @@ def _constraints(problem: Problem, used: Bools, heard: Bools, reach: Floats) -> 
     stop, sender, receiver = problem.stop[used], problem.sender[used], problem.receiver[used]
     out, into, relayed = busy[stop, sender], busy[stop, receiver], receiver < sensors
     groups = [
-        _columns((out, 1), (out + 1, 1), (into, 1), (into + relayed, -1.0 * relayed), (energy[sender], 1 / reach[used])),
+        _columns(
+            (out, 1), (out + 1, 1), (into, 1), (into + relayed, -1.0 * relayed), (energy[sender], 1 / reach[used])
+        ),
         _columns((busy[:, :-1][heard] + 1, -1), (data[np.nonzero(heard)[1]], -1)),
         _columns((np.flatnonzero(bound), 1)),
     ]
     rows, values = zip(*groups, strict=True)
-    return Matrix(np.concatenate(rows), np.concatenate(values), block, stops * block), bound
+    return Matrix(np.concatenate(rows), np.concatenate(values), len(bound), block, stops * block), bound
 
 
 def _columns(*entries: tuple[Ints, Floats | float]) -> tuple[Ints, Floats]:

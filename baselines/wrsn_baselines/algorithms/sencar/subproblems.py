@@ -17,7 +17,9 @@ class Links(NamedTuple):
     head: Ints
     sender: Ints  # the sensor that pays
     cost: Floats  # J to be active for a whole sojourn
+    most: Floats  # share of the sojourn that is any use
     budget: Floats  # J, by sensor
+    release_airtime: bool
 
 
 @kernel
@@ -52,14 +54,14 @@ def sort_by_gain(gain: Floats, order: Ints) -> None:
 
 
 @compiled
-def schedule_and_route(links: Links, gain: Floats, order: Ints, nodes: int, release_airtime: bool) -> Floats:
+def schedule_and_route(links: Links, gain: Floats, order: Ints, nodes: int) -> Floats:
     """The share of the sojourn for which each link carries data. `order` lists the links by falling gain.
 
     Scheduling is the greedy matching that neighbours reach by each claiming their heaviest link, worth at least half
     the best. Routing (Table 4) fills the matched links in the same order, as far as each sender's budget goes.
 
     In the paper a matched link holds both its nodes even if its sender has no energy to use it, so one weak sensor
-    slows them all. With `release_airtime` the unused time goes to the next links. Where budgets are ample the two agree.
+    slows them all. With `release_airtime` the unused time goes to the next links.
     """
     share, free, left = np.zeros(len(gain)), np.ones(nodes), links.budget.copy()
     for link in order:
@@ -68,9 +70,9 @@ def schedule_and_route(links: Links, gain: Floats, order: Ints, nodes: int, rele
         tail, head, sender = links.tail[link], links.head[link], links.sender[link]
         matched = min(free[tail], free[head])
         if matched > 0:
-            share[link] = min(matched, max(left[sender], 0.0) / links.cost[link])
+            share[link] = min(matched, links.most[link], max(left[sender], 0.0) / links.cost[link])
             left[sender] -= share[link] * links.cost[link]
-            held = share[link] if release_airtime else matched
+            held = share[link] if links.release_airtime else matched
             free[tail] -= held
             free[head] -= held
     return share

@@ -1,0 +1,18 @@
+import numpy as np
+import pytest
+
+from wrsn_baselines.experiments import sencar
+from wrsn_baselines.experiments.sencar.sunlight import typical_days
+
+
+def test_the_quick_run_measures_every_claim_and_draws_every_figure(tmp_path):
+    claims = sencar.run(tmp_path, quick=True)
+    assert len({claim.text for claim in claims}) == 13
+    assert all(np.isfinite(claim.samples).all() for claim in claims)
+    assert sorted(path.name[:4] for path in tmp_path.glob("*.png")) == ["fig4", "fig5", "fig6"]
+
+
+def test_typical_days_are_ranked_and_average_to_boulders_year():
+    days = np.mean([typical_days(np.random.default_rng(seed)) for seed in range(10)], axis=0)
+    assert (np.diff(days.sum(axis=1)) < 0).all()
+    assert days.mean() == pytest.approx(189, rel=0.1)
