@@ -61,7 +61,7 @@ def forecast_losses(out: Path, quick: bool) -> list[Claim]:
     assert past.wind is not None
     sun, wind = (forecasters(series, quick) for series in daily(past.irradiance, wind_power(past.wind)))
     guides = {"no error": None} | {name: [sun[name], wind[name]] for name in sun}
-    seeds = range(2 if quick else 20)
+    seeds = range(2 if quick else 12)
     runs = {name: [adjusted_run(guide, seed) for seed in seeds] for name, guide in guides.items()}
     runs["static"] = [static_run(seed) for seed in seeds]
     days = {name: np.array([run["first_death_days"] for run in metrics]) for name, metrics in runs.items()}

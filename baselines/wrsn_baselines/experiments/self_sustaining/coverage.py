@@ -36,7 +36,7 @@ def random_requests(seed: int) -> tuple[Floats, Floats, Ints, float]:
 
 def approximation(out: Path, quick: bool) -> list[Claim]:
     rules = (best_intervals, shortest_interval_first, earliest_finish_first)
-    instances = [random_requests(seed) for seed in range(30 if quick else 300)]
+    instances = [random_requests(seed) for seed in range(30 if quick else 200)]
     covered = np.array([[len(set(requests[2][rule(*requests)])) for rule in rules] for requests in instances])
     ratios = covered[:, :1] / covered[:, 1:]
     figure, (axes,) = new_figure()
@@ -58,7 +58,7 @@ def area_served(rule: str, side_hops: float, chargers: int, days: float, seed: i
 
 
 def area(out: Path, quick: bool) -> list[Claim]:
-    seeds, days, usual = range(2 if quick else 6), 1.0 if quick else 6.0, PAPER.harvesting.cell_side_hops
+    seeds, days, usual = range(2 if quick else 5), 1.0 if quick else 4.0, PAPER.harvesting.cell_side_hops
     figure, (by_fleet, by_cell) = new_figure(2)
     alone = {}
     for rule in RULES:

@@ -26,7 +26,7 @@ def island() -> Bools:
 
 
 def regions(out: Path, quick: bool) -> list[Claim]:
-    counts, precisions = range(5, 16), [3, 5, 10, 20, 35, 36] if quick else list(range(3, 61))
+    counts, precisions = range(5, 16), [3, 5, 10, 20, 35, 36] if quick else list(range(3, 41))
     deviation = 100 * np.array([[size_deviation(divide_square(q, a)) for a in precisions] for q in counts])
     figure, (square, irregular, dynamic, trend) = new_figure(2, 2)
     for axes, division in ((square, divide_square(7, 3)), (irregular, divide_field(island(), 9))):

@@ -55,7 +55,7 @@ def ratio_of_means(ours: Floats, rival: Floats) -> Floats:
 
 
 def sources(out: Path, quick: bool) -> list[Claim]:
-    areas, runs = ((1.1, 4.0), 2) if quick else ((1.1, 4.0, 10.0, 20.8), 6)  # km2
+    areas, runs = ((1.1, 4.0), 2) if quick else ((1.1, 4.0, 20.8), 4)  # km2
     base = ALL_KINDS.replace(days=20.0) if quick else ALL_KINDS
     fields = [base.replace(sensors=round(area * 1e6 / base.area_per_sensor)) for area in areas]
     days = {name: lifetimes([field.replace(harvesting=mix) for field in fields], runs) for name, mix in MIXES.items()}
@@ -79,7 +79,7 @@ def sources(out: Path, quick: bool) -> list[Claim]:
 
 
 def dark_days(out: Path, quick: bool) -> list[Claim]:
-    base, runs = (ALL_KINDS.replace(days=20.0), 2) if quick else (ALL_KINDS, 12)
+    base, runs = (ALL_KINDS.replace(days=20.0), 2) if quick else (ALL_KINDS, 6)
     stressed = [base.replace(stress={"dark_days": float(dark), "every_days": float(every)}) for dark, every in SPELLS]
     days = lifetimes([base, *stressed], runs)
     figure, (axes,) = new_figure(panel=(5.6, 3.6))

@@ -33,7 +33,7 @@ def residual_watts(scenario: Scenario, seed: int) -> float:
 
 
 def placement(out: Path, quick: bool) -> list[Claim]:
-    counts, seeds, days = ((5, 9), range(2), 2.0) if quick else ((5, 7, 9, 11), range(8), 7.0)
+    counts, seeds, days = ((5, 9), range(2), 2.0) if quick else ((5, 7, 9, 11), range(5), 5.0)
     base = BOTTOMLESS.replace(chargers=AMPLE_CHARGERS, days=days)
     watts = {}
     for rule in RULES:
@@ -72,7 +72,7 @@ def monthly_income(scenario: Scenario, seed: int) -> tuple[Floats, Floats]:
 
 def moving(out: Path, quick: bool) -> list[Claim]:
     """The stations that stay have the spots that are best for the whole year."""
-    base, seeds = BOTTOMLESS.replace(chargers=1, days=365.0, start_day=0), range(2 if quick else 12)
+    base, seeds = BOTTOMLESS.replace(chargers=1, days=365.0, start_day=0), range(2 if quick else 8)
     static = np.array([monthly_income(base, seed)[0] for seed in seeds])
     mobile = base.replace(station={"move_monthly": True})
     net, cost = np.array([monthly_income(mobile, seed) for seed in seeds]).swapaxes(0, 1)

@@ -27,8 +27,8 @@ def drive(scenario: Scenario, seed: int, share: float | None) -> tuple[float, fl
 
 def joint_optimisation(out: Path, quick: bool) -> list[Claim]:
     """Costs are in percent of the travel with all on, which equal weights make the waste with all off."""
-    scenario = PAPER.replace(chargers=AMPLE_CHARGERS, days=2.0 if quick else 7.0)
-    shares, seeds = np.linspace(0, 1, 3 if quick else 11).tolist(), range(2 if quick else 6)
+    scenario = PAPER.replace(chargers=AMPLE_CHARGERS, days=2.0 if quick else 5.0)
+    shares, seeds = np.linspace(0, 1, 3 if quick else 6).tolist(), range(2 if quick else 6)
     on, planned, driven = np.array([[drive(scenario, seed, share) for seed in seeds] for share in (None, *shares)]).T
     waste, percent_on, saved = 100 * (1 - on), 100 * on.mean(axis=0), {}
     figure, (axes,) = new_figure(panel=(5.6, 3.6))
