@@ -1,8 +1,8 @@
 """The distributed proximal algorithm for one interval's gathering (Table 5).
 
-As published it stalls far from the optimum once a sensor is short of energy. Unless `as_published` is set, three
-things differ, none of them where budgets are ample, and all still between neighbours only: airtime that a link cannot
-use goes to others; no link carries more than its receiver could pass on; and a sensor that can get little through
+As published it stalls far from the optimum once a sensor is short of energy. Unless `as_published` is set, it differs
+in ways that change nothing where budgets are ample, and that still need word from neighbours only: scheduling takes
+account of the budgets; no link carries more than its receiver could pass on; and a sensor that can get little through
 takes price steps and proximal steps on its own scale.
 
 Inside, rates are in 250ths of a link's bit rate. Those are kbit/s at 250 kbit/s, for which the step size is given.
@@ -68,7 +68,7 @@ def proximal_iteration(
         cost=problem.send_energy * problem.bit_rate * problem.sojourn,
         most=width[problem.stop, problem.receiver],
         budget=problem.budget,
-        release_airtime=not as_published,
+        frugal=not as_published,
     )
     # Prices go as one over the rates, so the ratio of the two goes as the square of a sensor's scale.
     scale = np.minimum(width[:, :-1].max(axis=0) + offset / LINK_RATE, 1.0) ** 2

@@ -19,7 +19,7 @@ class Links(NamedTuple):
     cost: Floats  # J to be active for a whole sojourn
     most: Floats  # share of the sojourn that is any use
     budget: Floats  # J, by sensor
-    release_airtime: bool
+    frugal: bool  # see `schedule_and_route`
 
 
 @kernel
@@ -60,19 +60,36 @@ def schedule_and_route(links: Links, gain: Floats, order: Ints, nodes: int) -> F
     Scheduling is the greedy matching that neighbours reach by each claiming their heaviest link, worth at least half
     the best. Routing (Table 4) fills the matched links in the same order, as far as each sender's budget goes.
 
-    In the paper a matched link holds both its nodes even if its sender has no energy to use it, so one weak sensor
-    slows them all. With `release_airtime` the unused time goes to the next links.
+    In the paper a matched link holds both its nodes even if its sender has no energy to use it, and an anchor may
+    spend on a dear link what would have earned more on its cheap one. If `links.frugal`, unused airtime goes to the
+    next links, and a trial pass finds how much to hold back for each sensor's link of most gain per joule.
     """
+    best = np.full(len(links.budget), -1)
+    if not links.frugal:
+        return _fill_links(links, gain, order, nodes, best, np.zeros(len(gain)))
+    for link in order:
+        rival = best[links.sender[link]]
+        if gain[link] > 0 and (rival < 0 or gain[link] * links.cost[rival] > gain[rival] * links.cost[link]):
+            best[links.sender[link]] = link
+    trial = _fill_links(links, gain, order, nodes, best, links.most)
+    return _fill_links(links, gain, order, nodes, best, trial)
+
+
+@compiled
+def _fill_links(links: Links, gain: Floats, order: Ints, nodes: int, best: Ints, expected: Floats) -> Floats:
+    """Until a sensor's `best` link has had its turn, the energy for its `expected` share is held back."""
     share, free, left = np.zeros(len(gain)), np.ones(nodes), links.budget.copy()
     for link in order:
         if gain[link] <= 0:
             break
         tail, head, sender = links.tail[link], links.head[link], links.sender[link]
-        matched = min(free[tail], free[head])
+        matched, saved_for = min(free[tail], free[head]), best[sender]
         if matched > 0:
-            share[link] = min(matched, links.most[link], max(left[sender], 0.0) / links.cost[link])
+            waiting = saved_for >= 0 and gain[saved_for] < gain[link]
+            spare = left[sender] - (expected[saved_for] * links.cost[saved_for] if waiting else 0.0)
+            share[link] = min(matched, links.most[link], max(spare, 0.0) / links.cost[link])
             left[sender] -= share[link] * links.cost[link]
-            held = share[link] if links.release_airtime else matched
+            held = share[link] if links.frugal else matched
             free[tail] -= held
             free[head] -= held
     return share

@@ -52,10 +52,10 @@ def test_the_schedule_is_a_matching_of_half_the_best_gain_or_more(seed):
     assert share @ gain >= sum(graph.edges[edge]["weight"] for edge in nx.max_weight_matching(graph)) / 2
 
 
-@pytest.mark.parametrize(("release", "shares"), [(False, [0.25, 0.0]), (True, [0.25, 0.75])])
-def test_routing_stops_at_the_budget(release, shares):
+@pytest.mark.parametrize(("frugal", "shares"), [(False, [0.25, 0.0]), (True, [0.25, 0.75])])
+def test_routing_stops_at_the_budget(frugal, shares):
     tail = np.arange(2)
-    links = Links(tail, np.array([2, 2]), tail, np.full(2, 4.0), np.ones(2), np.array([1.0, 9.0]), release)
+    links = Links(tail, np.array([2, 2]), tail, np.full(2, 4.0), np.ones(2), np.array([1.0, 9.0]), frugal)
     assert schedule_and_route(links, np.array([2.0, 1.0]), np.arange(2), 3).tolist() == shares
 
 
