@@ -17,6 +17,8 @@ from wrsn_gym.flow.interference.layout import level_radii
 from wrsn_gym.flow.interference.routing import sparing_prices
 from wrsn_gym.units import DAY
 
+OVERSHOOT = 1.3  # a plan that only just reaches the horizon leaves no energy for the env's rougher routes
+
 
 @dataclass(kw_only=True, eq=False)
 class InterferencePolicy(Settings):
@@ -57,7 +59,8 @@ class NearOptimal(InterferencePolicy):
     def reset(self, env: Any) -> None:
         super().reset(env)
         scenario = self._scenario
-        bound = upper_bound(self._env.network.layout, scenario.days * DAY, even=self.even, radii=self._radii)
+        horizon = OVERSHOOT * scenario.days * DAY
+        bound = upper_bound(self._env.network.layout, horizon, even=self.even, radii=self._radii)
         affordable = int(self.step_share * scenario.max_steps / max(len(bound.stays), 1))
         self.plan = near_optimal(bound, max(1, min(rounds_that_fit(bound), affordable)), even=self.even).plan
         self._precharge = self.plan.precharge.copy()  # seconds still to give
@@ -104,6 +107,7 @@ class Tour(NearOptimal):
 class MostUrgent(InterferencePolicy):
     """Equal batteries, and always charge the sensor with the least energy (interference paper's greedy)."""
 
+    sparing: float = setting(2.0, 1.0, 2.0, 4.0, most=100)
     stay: float = setting(800.0, 200.0, 400.0, 800.0, 1600.0, 3200.0)  # seconds
 
     def reset(self, env: Any) -> None:

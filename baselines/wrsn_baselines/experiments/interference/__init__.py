@@ -11,13 +11,13 @@ from wrsn_baselines.experiments.interference.replay import Replay
 from wrsn_baselines.experiments.interference.runs import Comparison, Run, compare, many_networks
 
 # From the price of a battery's joule, below which nobody would buy batteries, to five times that.
-PRICES = (0.1, 0.2, 0.3, 0.5)
+PRICES = (0.1, 0.2, 0.5)
 ROUNDING = 1e-6  # joules, and shares of the data
 
 
 def run(out: Path, quick: bool) -> list[Claim]:
-    sizes, count = ((20, 30, 40, 50), 8) if quick else (tuple(range(20, 101, 10)), 45)
-    sensors, prices, seeds = (30, (PRICES[0], PRICES[-1]), 2) if quick else (50, PRICES, 6)
+    sizes, count = ((20, 30, 40, 50), 8) if quick else (tuple(range(20, 101, 10)), 27)
+    sensors, prices, seeds = (30, (PRICES[0], PRICES[-1]), 2) if quick else (50, PRICES, 5)
     tried = many_networks(sizes, count)
     runs = [found for found in tried if found]
     comparison = compare(sensors, prices, seeds)

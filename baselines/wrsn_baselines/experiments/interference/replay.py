@@ -1,4 +1,4 @@
-"""Plays a plan through from the paper's equations. It reads the plan's numbers, and calls none of the planner's code."""
+"""Plays a plan through by the paper's equations. It reads the plan's numbers and calls none of the planner's code."""
 
 from typing import NamedTuple
 
