@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import font_manager, style
@@ -32,7 +33,7 @@ class Painter:
         self._width, self._height = GAP + (SIDE + GAP) * len(titles), FOOTER + SIDE + HEADER
         with style.context("default"):  # whatever the user's settings are
             self._figure = Figure(figsize=(self._width / DPI, self._height / DPI), dpi=DPI)
-            self._canvas = FigureCanvasAgg(self._figure)
+            self._canvas = cast(Any, FigureCanvasAgg(self._figure))  # its methods have no annotations
             self._panels, self._scores = [], []
             for index, title in enumerate(titles):
                 left = GAP + (SIDE + GAP) * index
@@ -61,7 +62,7 @@ class Painter:
         """A long one keeps its end, which is what tells two paths apart."""
         title, fonts = _drawable(title[-LONGEST_TITLE:])
         text = self._text(left, FOOTER + SIDE + 9, title, fontsize=13, fontfamily=fonts)
-        while (excess := text.get_window_extent().width / (0.42 * SIDE)) > 1:
+        while (excess := text.get_window_extent().width / (0.4 * SIDE)) > 1:
             title = title[max(1, int(len(title) * (1 - 1 / excess))) :]
             text.set_text(f"…{title}")
 
@@ -130,13 +131,12 @@ def _weather(simulation: Simulation) -> str:
 
 def _drawable(text: str) -> tuple[str, list[str]]:
     """The text and the installed fonts that it needs. A character that none has is spelt out as its code."""
-    fonts, missing = [], set(text)
-    installed = [entry for entry in font_manager.fontManager.ttflist if not entry.name.startswith("Last Resort")]
-    for name in dict.fromkeys([FONT, *(entry.name for entry in installed)]):
-        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[name])))
-        found = {character for character in missing if font.get_char_index(ord(character))}
-        fonts += [name] * bool(found or name == FONT)
-        if not (missing := missing - found):
-            break
+    fonts, missing = [FONT], set(text)
+    for entry in sorted(font_manager.fontManager.ttflist, key=lambda entry: entry.name != FONT):
+        # Last Resort has a placeholder for every character.
+        if missing and (entry.weight, entry.style) == (400, "normal") and not entry.name.startswith("Last Resort"):
+            font = font_manager.get_font(entry.fname)
+            if found := {character for character in missing if font.get_char_index(ord(character))}:
+                fonts, missing = [*fonts, entry.name], missing - found
     spelt = {ord(character): ascii(character)[1:-1] for character in missing}
     return text.translate(spelt), fonts

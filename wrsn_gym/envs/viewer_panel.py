@@ -107,7 +107,7 @@ def legend_handles(scenario: Scenario) -> list[Line2D]:
         for name, (marker, size, edge, fill) in SYMBOLS.items()
         if occurs.get(name, True)
     ]
-    trail = Line2D([], [], color=CHARGER_COLOURS[0], label=f"trail, last {TRAIL_HOURS} h")
+    trail = Line2D([], [], color=CHARGER_COLOURS[0], label=f"{TRAIL_HOURS} h trail")
     return [*handles, trail, Line2D([], [], color=ROUTE_COLOUR, linewidth=1, label="route")]
 
 

@@ -1,6 +1,7 @@
 """Policies side by side on one seed, at equal simulated times."""
 
 import copy
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -60,9 +61,10 @@ class Recording:
         return self._network.scenario
 
 
-def side_by_side(recordings: Mapping[str, Recording], frames: int) -> Iterator[Pixels]:
-    """Evenly spaced in simulated time. The last is the end of the longest episode."""
-    times = np.linspace(0, max(recording.end for recording in recordings.values()), frames + 1)[1:].tolist()
+def side_by_side(recordings: Mapping[str, Recording], frames: int, until: float = math.inf) -> Iterator[Pixels]:
+    """Evenly spaced in simulated time. The last is at `until` seconds, or the end of the longest episode."""
+    end = min(until, max(recording.end for recording in recordings.values()))
+    times = np.linspace(0, end, frames + 1)[1:].tolist()
     painter = Painter(next(iter(recordings.values())).scenario, list(recordings))
     return map(painter.paint, zip(*(recording.scenes(times) for recording in recordings.values()), strict=True))
 

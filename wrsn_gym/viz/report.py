@@ -71,7 +71,7 @@ def _as_ranges(seeds: list[int]) -> str:
 
 def _settings(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
     """A scenario's values by dotted key."""
-    settings = {}
+    settings: dict[str, str] = {}
     for key, value in table.items():
         if isinstance(value, dict):
             settings |= _settings(value, f"{prefix}{key}.")

@@ -49,7 +49,8 @@ def outage_map(nodes: dict[str, Any]) -> str:
     area = float(np.clip(12_000 / len(position), 1, 70))
     for chosen, marker, size, edge in ((is_sensor, "o", area, "#888"), (~is_sensor, "s", 1.8 * area, "black")):
         colours = OUTAGE_COLOURS(outage[chosen] / 100)
-        axes.scatter(*position[chosen].T, s=size, c=colours, marker=marker, edgecolors=edge, linewidths=area**0.5 / 10)
+        x, y = position[chosen].T
+        axes.scatter(x, y, s=size, c=colours, marker=marker, edgecolors=edge, linewidths=area**0.5 / 10)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=MAP_DPI, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

@@ -21,23 +21,24 @@ LATEX_ESCAPES = str.maketrans(
 
 
 def latex_table(evaluation: Evaluation) -> str:
-    """A `table` float for the booktabs package. Failures are comments above it."""
+    """A float for the booktabs package, across both columns of a two-column paper. Failures are comments above it."""
     lines = [f"% {_one_line(name)} failed: {_one_line(reason)}" for name, reason in evaluation.failures.items()]
     if evaluation.records:
         header, *rows = evaluation.table()
         lines += [
             r"% Needs \usepackage{booktabs}",
-            r"\begin{table}",
+            r"\begin{table*}",
             r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
             rf"\caption{{{_latex_text(evaluation.caption())}}}",
+            r"\smallskip\makebox[\linewidth]{%",  # centres it even if it is wider than the text
             rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}",
             r"\toprule",
             " & ".join(map(_latex_text, header)) + r" \\",
             r"\midrule",
-            *(" & ".join([_latex_text(name), *(cell and f"${cell}$" for cell in row)]) + r" \\" for name, *row in rows),
+            *(" & ".join([_latex_text(name), *map(_latex_numbers, row)]) + r" \\" for name, *row in rows),
             r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
+            r"\end{tabular}}",
+            r"\end{table*}",
         ]
     return "\n".join(lines) + "\n"
 
@@ -56,6 +57,11 @@ def markdown_table(evaluation: Evaluation) -> str:
 
 def _latex_text(text: str) -> str:
     return re.sub(r"-(?=-)", "-{}", _one_line(text).translate(LATEX_ESCAPES))  # two hyphens would become a dash
+
+
+def _latex_numbers(cell: str) -> str:
+    """In math mode, for its minus sign."""
+    return re.sub(r"[-+]?[\d.]+", r"$\g<0>$", cell)
 
 
 def _markdown_text(text: str) -> str:
