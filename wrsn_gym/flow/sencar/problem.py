@@ -40,5 +40,5 @@ class Gathering(NamedTuple):
 
 
 def gathering(problem: Problem, rate: Floats, flow: Floats) -> Gathering:
-    spent = np.bincount(problem.sender, flow * problem.send_energy, len(problem.budget)) * problem.sojourn
-    return Gathering(rate, flow, rate.sum(axis=0) * problem.sojourn, spent)
+    spent = np.bincount(problem.sender, flow * problem.send_energy * problem.sojourn, len(problem.budget))
+    return Gathering(rate, flow, rate.sum(axis=0) * problem.sojourn, spent.astype(float))

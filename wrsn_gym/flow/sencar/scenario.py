@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from wrsn_gym.planning.layout import check_layout
+from wrsn_gym.scenario.parts import Charger
 from wrsn_gym.scenario.scenario import MAX_DAYS, Scenario
 from wrsn_gym.scenario.validation import Fraction, NonNegative, Positive, WholeScenario
 from wrsn_gym.units import DAY
@@ -43,7 +44,7 @@ class SenCarScenario(WholeScenario):
     def layout(self) -> Scenario:
         """The same field, as `wrsn_gym.planning.layout` takes it."""
         keys = self.model_dump(include={"sensors", "area_per_sensor", "positions", "radio_range"})
-        return Scenario(**keys, charger={"move_energy": 0.0})
+        return Scenario(**keys, charger=Charger(move_energy=0.0))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,6 +1,6 @@
 """A day of the paper's method, J-MERDG, from full batteries."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Day(NamedTuple):
 
 def charged_day(seed: int, interval_hours: int = 1) -> Day:
     env = SenCarEnv(SenCarScenario(interval=interval_hours * HOUR, tours=interval_hours * TOURS_PER_HOUR))
-    infos = [info | {"energy": env.energy} for info in steps(SenCar(), env, seed)]
+    infos: list[dict[str, Any]] = [info | {"energy": env.energy} for info in steps(SenCar(), env, seed)]
     utility, data, energy = (np.array([info[key] for info in infos]) for key in ("utility", "data", "energy"))
     tours = [Tour(info["anchors"], info["tour_length"]) for info in infos]
     return Day(env.network, tours, utility, data, 100 * energy / env.scenario.capacity)
