@@ -13,8 +13,8 @@ from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.errors import InputError
 from wrsn_gym.units import DAY
 
-# After each plan that fails, the next must have this many times its headroom.
-RAISES = (1.03, 1.05, 1.1, 1.2, 1.4, 2.0)
+# Each plan tried has at least this many times the headroom of the last one that failed.
+RAISES = (1.0, 1.03, 1.05, 1.1, 1.2, 1.4, 2.0, 2.0)
 
 
 class Trial(NamedTuple):
@@ -50,18 +50,31 @@ def advise(
         report(trials[-1])
         return trials[-1]
 
-    answer, plan = None, survey.cheapest()
-    for factor in (*RAISES, None):
-        if plan is None:
-            break
-        if (trial := attempt(plan)).passed:
-            answer = trial
-            break
-        plan = survey.cheapest(plan.headroom * factor) if factor else None
+    answer = _cheapest_to_pass(survey, attempt)
     if answer is None or affords(budget, answer.plan) or (strongest := survey.strongest(budget)) is None:
         return Advice(answer, None, trials)
-    fallback = attempt(strongest)  # the raises may have stepped over it
+    fallback = attempt(strongest)  # the search may have stepped over it
     return Advice(fallback, None, trials) if fallback.passed else Advice(answer, fallback, trials)
+
+
+def _cheapest_to_pass(survey: Survey, attempt: Callable[[Plan], Trial]) -> Trial | None:
+    """Raise the headroom in growing steps until a plan passes, then halve the last step while it may hide a saving."""
+    too_little = 1.0
+    for factor in RAISES:
+        if (plan := survey.cheapest(too_little * factor)) is None:
+            return None
+        if (best := attempt(plan)).passed:
+            break
+        too_little = plan.headroom
+    else:
+        return None
+    enough = too_little * factor
+    while enough > too_little * RAISES[1] and (plan := survey.cheapest(middle := math.sqrt(too_little * enough))):
+        if (trial := attempt(plan)).passed:
+            best, enough = trial, middle
+        else:
+            too_little = plan.headroom
+    return best
 
 
 def affords(budget: float, plan: Plan) -> bool:

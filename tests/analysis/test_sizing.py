@@ -37,7 +37,7 @@ def test_finds_the_dark_spell_across_new_year(tmp_path):
 def test_a_short_record_leaves_room_to_settle(tmp_path):
     weather = weather_file(tmp_path, [10, 10, 90, 60, 40, 90], datetime.datetime(2021, 2, 1))
     assert darkest_season(Scenario(weather=weather, days=2)) == pytest.approx((32, 2, 2, 50))
-    with pytest.raises(InputError, match="has 6 whole days"):
+    with pytest.raises(InputError, match=r"needs 8 whole days.*it has 6"):
         darkest_season(Scenario(weather=weather, days=4))
     with pytest.raises(InputError, match="start_day"):
         darkest_season(Scenario(weather=weather, days=2, start_day=200))

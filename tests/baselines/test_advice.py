@@ -1,6 +1,7 @@
 import pytest
 
-from wrsn_baselines.advice import advise, settled_service, try_plan
+from wrsn_baselines import advice as search
+from wrsn_baselines.advice import Trial, advise, settled_service, try_plan
 from wrsn_baselines.policies.joint import Hybrid
 from wrsn_gym import Scenario
 from wrsn_gym.analysis.episode import record_episode
@@ -29,3 +30,12 @@ def test_a_budget_of_exactly_the_price_is_enough():
     advice = advise(survey, round(answer.cost, 1), runs=1)
     assert advice.fallback is None
     assert (advice.answer.plan.heads, advice.answer.plan.chargers) == (answer.heads, answer.chargers)
+
+
+@pytest.mark.parametrize("needed", [1.0, 1.5, 3.0, 7.0])
+def test_the_search_ends_within_three_percent_of_the_headroom_needed(monkeypatch, needed):
+    monkeypatch.setattr(search, "try_plan", lambda _, plan, *rest: Trial(plan, (0.0,), plan.headroom >= needed))
+    survey = Survey(TIGHT.replace(charger={"power": 0.02}), Prices())
+    advice = advise(survey)
+    assert survey.cheapest(needed).cost <= advice.answer.plan.cost <= survey.cheapest(1.03 * needed).cost
+    assert len(advice.trials) <= 13

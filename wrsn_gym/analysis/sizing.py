@@ -125,8 +125,8 @@ def darkest_season(scenario: Scenario) -> Season:
     daily = hours[first_midnight:][: max(len(hours) - first_midnight, 0) // 24 * 24].reshape(-1, 24).mean(axis=1)
     if len(daily) < settling + days:
         raise InputError(
-            f"weather: {scenario.weather} has {len(daily)} whole days, and a plan for {scenario.days:g} days needs"
-            f" {settling + days}, of which {settling} for the batteries to settle; give a longer record or fewer days"
+            f"weather: {scenario.weather} is too short: a plan for {scenario.days:g} days needs"
+            f" {settling + days} whole days, {settling} of them for the batteries to settle, and it has {len(daily)}"
         )
     means = np.convolve(daily[settling:], np.full(days, 1 / days), mode="valid")
     starts = ((weather.first_hour + first_midnight) // 24 + np.arange(len(means))) % DAYS_PER_YEAR

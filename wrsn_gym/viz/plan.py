@@ -18,12 +18,11 @@ BLUE, RED, GREEN, _, ORANGE, _, BLACK, GREY = COLOURS
 
 def draw_plan(survey: Survey, plan: Plan | None, failed: Sequence[Plan], budget: float) -> Figure:
     """Without a `plan`, the trade-off alone."""
-    figure, panels = new_figure(1 if plan is None else 2, panel=(5.8, 5.4))
+    figure, panels = new_figure(1 if plan is None else 2, panel=(5.8, 5.8))
     if plan is not None:
         _draw_map(panels[0], survey, plan)
     _draw_trade_off(panels[-1], survey, plan, failed, budget)
-    for axes in panels:
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=2 * len(panels), frameon=False, fontsize="small")
     return figure
 
 
@@ -39,7 +38,7 @@ def _draw_map(axes: Any, survey: Survey, plan: Plan) -> None:
         for number, spot in enumerate(layout.heads, 1):
             axes.annotate(str(number), spot, xytext=(6, 4), textcoords="offset points", weight="bold")
     axes.set(title=f"Solar heads: {plan.heads}. Chargers: {plan.chargers}.", xlabel="x (m)", ylabel="y (m)")
-    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_aspect("equal")
 
 
 def _draw_trade_off(axes: Any, survey: Survey, plan: Plan | None, failed: Sequence[Plan], budget: float) -> None:

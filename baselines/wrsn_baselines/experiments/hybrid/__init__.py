@@ -26,14 +26,14 @@ def run(out: Path, quick: bool) -> list[Claim]:
     tours.draw_example(fields[0], out / "fig5_example.png")
     claims += balance.balance_claims(out / "fig3_balance.png")
 
-    runs = network.simulate_all(range(2 if quick else 3), days=20 if quick else 365)
-    grid = network.simulate_grid(range(1 if quick else 3), days=10 if quick else 60)
+    runs = network.simulate_all(range(1 if quick else 3), days=20 if quick else 90)
+    grid = network.simulate_grid(range(1 if quick else 3), days=10 if quick else 30)
     claims += network.dead_claims(runs) + network.cost_claims(runs, grid)
     network.draw_dead(runs, out / "fig7_nonfunctional.png")
     network.draw_costs(runs, grid, out / "fig8_cost.png")
     network.draw_outages(runs, out / "fig10_interruption.png")
 
-    years = [network.simulate_setup(year.SETUP, seed=0, days=365)] if quick else runs[year.SETUP]
+    years = [network.simulate_setup(year.SETUP, seed, days=365) for seed in range(1 if quick else 3)]
     claims += year.year_claims(years)
     year.draw_year(years[0], out / "fig9_year.png")
 

@@ -17,7 +17,7 @@ from wrsn_gym.viz.style import new_figure, save
 
 FULL, PARTIAL, WIRELESS = "hybrid", "hybrid with partial recharge", "wireless-only"
 FLEETS = {FULL: (2, 3, 4), PARTIAL: (2,), WIRELESS: (2, 4, 6)}
-GRID_HEADS, GRID_CHARGERS = (1, 2, 8), (1, 2, 4, 6, 8)
+GRID_HEADS, GRID_CHARGERS = (1, 8), (1, 2, 6, 8)
 
 
 class Setup(NamedTuple):
@@ -112,14 +112,13 @@ def draw_costs(runs: Runs, grid: Grid, path: Path) -> None:
 
 
 def draw_outages(runs: Runs, path: Path) -> None:
-    figure, panels = new_figure(2, panel=(5.0, 4.4))
+    figure, panels = new_figure(2, panel=(5.0, 4.8))
     for axes, setup in zip(panels, (Setup(FULL, 2), Setup(WIRELESS, 4)), strict=True):
         history = runs[setup][0]
         sensors, heads = np.split(history.position, [HYBRID.sensors])
         dots = axes.scatter(*sensors.T, c=history.outage[: len(sensors)], s=16, vmin=0, vmax=100, cmap="viridis_r")
         axes.plot(*heads.T, "^", color="white", markeredgecolor="black", markersize=9)
-        axes.set(title=str(setup), xlabel="x (m)", ylabel="y (m)")
-        axes.set_aspect("equal", adjustable="datalim")
+        axes.set(title=str(setup), xlabel="x (m)", ylabel="y (m)", aspect="equal")
     figure.colorbar(dots, ax=panels, label="time dead or cut off (%)")
     save(figure, path)
 

@@ -83,7 +83,7 @@ def time_assignment_claims(seeds: range, axes: Any) -> list[Claim]:
 
 
 def draw_example(field: Field, path: Path) -> None:
-    figure, (placing, touring) = new_figure(2, panel=(5.0, 5.4))
+    figure, (placing, touring) = new_figure(2, panel=(5.0, 5.8))
     placing.plot(*field.sensors.T, ".", color="grey", markersize=3, label="sensor")
     placing.plot(*field.sensors[field.negotiation.sites].T, "^", markersize=9, label="distributed placement")
     placing.plot(*field.heads.T, "x", markersize=9, label="after Weiszfeld")
@@ -95,9 +95,8 @@ def draw_example(field: Field, path: Path) -> None:
         label = f"{METHODS[method]}, {tour.moving_energy()[method] / 1000:.2f} kJ"
         touring.plot(*route.T, ".-", color=COLOURS[method], label=label)
     for axes, title in ((placing, "Placement of the heads"), (touring, "A tour of the heads and 9 requests")):
-        axes.set(title=title, xlabel="x (m)", ylabel="y (m)")
-        axes.set_aspect("equal", adjustable="datalim")
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, frameon=False)
+        axes.set(title=title, xlabel="x (m)", ylabel="y (m)", aspect="equal")
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
     save(figure, path)
 
 
