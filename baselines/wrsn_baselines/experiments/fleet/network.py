@@ -4,12 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wrsn_baselines.algorithms.thresholds import ring_thresholds
 from wrsn_baselines.policies.adaptive import AdaptiveCMST
 from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.one_at_a_time import Greedy
+from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.analysis.episode import steps
 from wrsn_gym.analysis.fairness import fairness_index
-from wrsn_gym.arrays import Floats
+from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.scenario.files import PRESETS, resolve
 from wrsn_gym.scenario.scenario import Scenario
@@ -17,6 +19,7 @@ from wrsn_gym.units import DAY, HOUR
 
 CLUSTERS = 5
 FULL_FLEET = 5
+FIRST_THRESHOLD = 0.75
 TOUR_HOURS = 32.0  # a charger's battery lasts this long, so a combined vehicle brings data home this often
 SAMPLE_HOURS = 2.0
 
@@ -50,14 +53,29 @@ def paper_scenario(scheme: str = "dedicated", **changes: Any) -> Scenario:
     return scenario.replace(sensor={"backlog_packets": 1e12}).replace(**changes)
 
 
+class _PaperRequests(Dispatcher):
+    """Sensors ask by Eq. 17 alone. The benchmark's policies also hear any sensor with under a day to live."""
+
+    def requests(self, now: Situation) -> Ints:
+        rings = now.scenario.head.cluster_hops
+        share = FIRST_THRESHOLD * ring_thresholds(rings)[np.clip(now.network.planned_hops, 1, rings) - 1]
+        return np.flatnonzero(now.chargeable & (now.energy <= share * now.capacity))
+
+
+class _PaperGreedy(_PaperRequests, Greedy):
+    pass
+
+
+class _PaperAdaptive(_PaperRequests, AdaptiveCMST):
+    pass
+
+
 def greedy() -> Dispatcher:
-    return Greedy(threshold=0.75, adaptive_thresholds=True, data_period_hours=TOUR_HOURS)
+    return _PaperGreedy(data_period_hours=TOUR_HOURS)
 
 
 def adaptive() -> Dispatcher:
-    return AdaptiveCMST(
-        threshold=0.75, adaptive_thresholds=True, data_period_hours=TOUR_HOURS, replan_hours=12.0, reinsertions=0
-    )
+    return _PaperAdaptive(data_period_hours=TOUR_HOURS, replan_hours=12.0, reinsertions=0)
 
 
 def watch(policy: Dispatcher, scenario: Scenario, seed: int) -> Episode:
