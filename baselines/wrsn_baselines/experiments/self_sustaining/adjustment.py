@@ -15,6 +15,7 @@ from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.inputs.weather import DAYS_PER_YEAR
 from wrsn_gym.planning.composition import Source, task_cells
 from wrsn_gym.planning.income import wireless_income
+from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import DAY, wind_power
 from wrsn_gym.viz.style import new_figure, save
 
@@ -28,10 +29,10 @@ def daily(irradiance: Floats, wind: Floats) -> Floats:
     return np.asarray(harvests(irradiance, wind).reshape(2, -1, 24).mean(axis=2))
 
 
-def adjusted_run(forecasts: list[Forecaster] | None, seed: int) -> dict[str, float]:
+def adjusted_run(scenario: Scenario, forecasts: list[Forecaster] | None, seed: int) -> dict[str, float]:
     """With a forecaster for sun and one for wind. None stands for the paper's yardstick, a forecast without error."""
-    episode, rng = Episode(ALL_KINDS, seed), np.random.default_rng(seed)
-    world, kind, cell = episode.simulation.world, episode.sources, task_cells(ALL_KINDS, episode.sensors)
+    episode, rng = Episode(scenario, seed), np.random.default_rng(seed)
+    world, kind, cell = episode.simulation.world, episode.sources, task_cells(scenario, episode.sensors)
     actual = expected = daily(world.weather["irradiance"], world.weather["wind_power"])
     if forecasts:
         expected = np.array([forecast(series) for forecast, series in zip(forecasts, actual, strict=True)])
@@ -40,7 +41,7 @@ def adjusted_run(forecasts: list[Forecaster] | None, seed: int) -> dict[str, flo
     def modes_for(day: int, sun: float, wind: float) -> Ints:
         places = world.places[world.weather["month"][24 * day], : len(kind)]
         income = places["solar_gain"] * sun / in_the_open[0] + places["wind_gain"] * wind / in_the_open[1]
-        growth = share_growth(np.where(kind == Source.WIRELESS, wireless_income(ALL_KINDS), income), kind, cell)
+        growth = share_growth(np.where(kind == Source.WIRELESS, wireless_income(scenario), income), kind, cell)
         return planned_modes(MODES, USUAL, growth, kind_in_cell(kind, cell), episode.network.energy[: len(kind)])
 
     for day in episode.periods(max_cover(), DAY):
@@ -50,25 +51,26 @@ def adjusted_run(forecasts: list[Forecaster] | None, seed: int) -> dict[str, flo
     return episode.metrics
 
 
-def static_run(seed: int) -> dict[str, float]:
-    episode = Episode(ALL_KINDS, seed)
-    episode.simulation.set_duty(np.full(ALL_KINDS.sensors, MODES[USUAL]))
+def static_run(scenario: Scenario, seed: int) -> dict[str, float]:
+    episode = Episode(scenario, seed)
+    episode.simulation.set_duty(np.full(scenario.sensors, MODES[USUAL]))
     return episode.finish(max_cover())
 
 
 def forecast_losses(out: Path, quick: bool) -> list[Claim]:
-    past = generate_weather(ALL_KINDS.weather, np.random.default_rng(10_000), HISTORY_YEARS * DAYS_PER_YEAR, 0)
+    scenario = ALL_KINDS.replace(days=12.0) if quick else ALL_KINDS
+    past = generate_weather(scenario.weather, np.random.default_rng(10_000), HISTORY_YEARS * DAYS_PER_YEAR, 0)
     assert past.wind is not None
     sun, wind = (forecasters(series, quick) for series in daily(past.irradiance, wind_power(past.wind)))
     guides = {"no error": None} | {name: [sun[name], wind[name]] for name in sun}
     seeds = range(2 if quick else 12)
-    runs = {name: [adjusted_run(guide, seed) for seed in seeds] for name, guide in guides.items()}
-    runs["static"] = [static_run(seed) for seed in seeds]
+    runs = {name: [adjusted_run(scenario, guide, seed) for seed in seeds] for name, guide in guides.items()}
+    runs["static"] = [static_run(scenario, seed) for seed in seeds]
     days = {name: np.array([run["first_death_days"] for run in metrics]) for name, metrics in runs.items()}
     figure, (lifetime, work) = new_figure(2, panel=(5.4, 3.6))
     for name, metrics in runs.items():
         lifetime.bar(name, days[name].mean())
-        work.bar(name, sum(run["service"] for run in metrics) * ALL_KINDS.days / days[name].sum())
+        work.bar(name, sum(run["service"] for run in metrics) * scenario.days / days[name].sum())
     lifetime.set(ylabel="lifetime (days)")
     work.set(ylabel="mean duty while alive (%)")
     save(figure, out / "fig16a-mode-adjustment.png")

@@ -22,7 +22,7 @@ LEAST_WEEKS = 8
 
 
 def forecasters(history: Floats, quick: bool) -> dict[str, Forecaster]:
-    network = lstm(history, updates=100 if quick else 1000)
+    network = lstm(history, updates=75 if quick else 1000)
     return {"LSTM": network, "ARIMA": arima(history), "moving average": moving_average(history)}
 
 

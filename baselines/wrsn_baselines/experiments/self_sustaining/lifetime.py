@@ -56,7 +56,7 @@ def ratio_of_means(ours: Floats, rival: Floats) -> Floats:
 
 def sources(out: Path, quick: bool) -> list[Claim]:
     areas, runs = ((1.1, 4.0), 2) if quick else ((1.1, 4.0, 20.8), 4)  # km2
-    base = ALL_KINDS.replace(days=20.0) if quick else ALL_KINDS
+    base = ALL_KINDS.replace(days=8.0) if quick else ALL_KINDS
     fields = [base.replace(sensors=round(area * 1e6 / base.area_per_sensor)) for area in areas]
     days = {name: lifetimes([field.replace(harvesting=mix) for field in fields], runs) for name, mix in MIXES.items()}
     figure, (ground, by_size) = new_figure(2)

@@ -33,7 +33,7 @@ def residual_watts(scenario: Scenario, seed: int) -> float:
 
 
 def placement(out: Path, quick: bool) -> list[Claim]:
-    counts, seeds, days = ((5, 9), range(2), 2.0) if quick else ((5, 7, 9, 11), range(5), 5.0)
+    counts, seeds, days = ((7,), range(2), 2.0) if quick else ((5, 7, 9, 11), range(5), 5.0)
     base = BOTTOMLESS.replace(chargers=AMPLE_CHARGERS, days=days)
     watts = {}
     for rule in RULES:
