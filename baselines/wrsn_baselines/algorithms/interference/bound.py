@@ -31,7 +31,11 @@ class _Duals(NamedTuple):
     worth: float  # of the investment and the horizon, at these prices
 
     def towards(self, other: "_Duals", weight: float) -> "_Duals":
-        return _Duals(*(ours + weight * (theirs - ours) for ours, theirs in zip(self, other, strict=True)))
+        return _Duals(
+            self.price + weight * (other.price - self.price),
+            self.income + weight * (other.income - self.income),
+            self.worth + weight * (other.worth - self.worth),
+        )
 
 
 def upper_bound(layout: Layout, horizon: float = math.inf, *, even: bool = False, radii: Floats | None = None) -> Plan:

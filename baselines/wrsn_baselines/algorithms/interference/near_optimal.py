@@ -42,7 +42,7 @@ def near_optimal(bound: Plan, rounds: int | None = None, *, even: bool = False) 
         b_ub=np.append(outlay.limits, np.zeros(len(needed))),
         bounds=[*outlay.bounds, (0.0, 1.0)],
     )
-    if not result.success:
+    if not result.success or result.x is None:
         raise InputError(f"no reserve can be found for this plan: {result.message}")
     phi = float(result.x[-1])
     stays = tuple(

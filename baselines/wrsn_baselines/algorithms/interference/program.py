@@ -4,7 +4,7 @@ The paper multiplies rates by durations and calls it quadratic. In durations and
 during a charge is a mix of trees. The silences share one flow, because every sensor can relay in all of them.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -56,12 +56,12 @@ def solve(layout: Layout, columns: list[Column], links: Bools, horizon: float, e
     gain, net_drain, to_send, release = _per_second(layout, columns)
     outflow, energy = _per_bit(layout, links)
     capped = np.isfinite(horizon)
-    limits = [
+    limits: list[list[Any]] = [
         [sparse.coo_array(-outlay.start_energy), sparse.coo_array(net_drain * second / joule), energy * (bit / joule)],
         [None, sparse.coo_array(np.array([np.full(len(gain), float(capped)), release])), None],
         [sparse.coo_array(outlay.rows), None, None],
     ]
-    result = linprog(
+    result = linprog(  # type: ignore[call-overload]  # the stubs know no sparse rows
         np.concatenate((outlay.cost, -gain * second, np.zeros(links.sum()))) / coin,
         A_ub=sparse.block_array(limits),
         b_ub=np.concatenate((np.zeros(count), [horizon / second if capped else 0.0, 0.0], outlay.limits)),

@@ -23,7 +23,7 @@ def draw_path(plan: Plan, out: Path) -> None:
     for sensor in set(visits):
         if visits.count(sensor) > 1:
             axes.annotate(visits.count(sensor), layout.position[sensor], xytext=(4, 4), textcoords="offset points")
-    axes.set(xlabel="m", ylabel="m", aspect="equal", title="Numbers: powers used at one sensor")
+    axes.set(xlabel="m", ylabel="m", aspect="equal", title="One round; a number marks several powers")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     save(figure, out / "fig07-path.png")
 

@@ -46,7 +46,7 @@ class Comparison(NamedTuple):
 
 def paper_scenario(sensors: int, charging_price: float = 0.2) -> InterferenceScenario:
     """The paper has no horizon, and the drives between charges take it no time."""
-    return InterferenceScenario(
+    return InterferenceScenario().replace(
         sensors=sensors,
         area_per_sensor=FIELD / sensors,
         days=36_600,
