@@ -18,8 +18,9 @@ FIRST_SEED = 10_000
 LEAST_GAIN = 0.1  # points; less is noise, and would only make the search wander
 
 
-def tune(env_id: str, name: str, seeds: range) -> dict[str, Any]:
+def tune(env_id: str, name: str, seeds: range, only: list[str] | None) -> dict[str, Any]:
     env, grids = gym.make(env_id), POLICIES[name].grids()
+    searched = {key: grid for key, grid in grids.items() if only is None or key in only}
     scores: dict[tuple[str, int], float] = {}
 
     def score(settings: dict[str, Any], seed: int) -> float:
@@ -41,7 +42,7 @@ def tune(env_id: str, name: str, seeds: range) -> dict[str, Any]:
     first, improved = best, True
     while improved:
         improved = False
-        for key, grid in grids.items():
+        for key, grid in searched.items():
             place = min(range(len(grid)), key=lambda index: abs(grid[index] - best[key]))
             for values in (grid[place + 1 :], grid[:place][::-1]):  # each way, until two in a row are no better
                 misses = 0
@@ -60,9 +61,10 @@ if __name__ == "__main__":
     parser.add_argument("env")
     parser.add_argument("policies", nargs="*")
     parser.add_argument("--episodes", type=int, default=8)
+    parser.add_argument("--only", nargs="+", help="search these settings, and keep the others")
     arguments = parser.parse_args()
     for policy_name in arguments.policies or wrsn_baselines.names(arguments.env):
-        found = tune(arguments.env, policy_name, range(FIRST_SEED, FIRST_SEED + arguments.episodes))
+        found = tune(arguments.env, policy_name, range(FIRST_SEED, FIRST_SEED + arguments.episodes), arguments.only)
         stored = json.loads(TUNED.read_text(encoding="utf-8"))
         stored.setdefault(arguments.env, {})[policy_name] = found
         TUNED.write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")

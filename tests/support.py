@@ -28,6 +28,7 @@ PARTS = {
     "minute epochs": busy(traffic={"epoch": 60.0}),
     "wireless heads": busy(head={"kind": "wireless", "capacity": 600.0}),
     "wired head": busy(head={"kind": "wired", "count": None, "placement": "centre"}),
+    "mains heads": busy(head={"kind": "mains"}),
     "courier": busy(courier={"enabled": True, "period": 3000.0}, sensor={"backlog_packets": 200.0}),
     "interference": busy(charger={"interference_radius": 9.0}, sensor={"backlog_packets": 300.0}),
     "harvesters": busy(

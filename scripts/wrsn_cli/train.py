@@ -1,2 +1,41 @@
-def train() -> None:
-    raise NotImplementedError
+"""`wrsn-gym train`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wrsn_cli import options
+from wrsn_gym.errors import InputError
+
+
+def train(
+    env_id: Annotated[str | None, typer.Option("--env", help="Default: WRSNHybrid-v0.", show_default=False)] = None,
+    steps: Annotated[int | None, typer.Option(help="Default: 2 million, some minutes.", show_default=False)] = None,
+    seed: Annotated[int | None, typer.Option(help="Of the run; no run sees a test seed. Default: 0.")] = None,
+    clone: Annotated[str | None, typer.Option(help="The baseline to imitate first, or none. Default: triage.")] = None,
+    out: options.Out = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Continue the run in --out, with its settings.")] = False,
+    scenario: options.ScenarioFile = None,
+    sensors: options.Sensors = None,
+    chargers: options.Chargers = None,
+    days: options.Days = None,
+    positions: options.Positions = None,
+    weather: options.Weather = None,
+    radio_range: options.RadioRange = None,
+) -> None:
+    """Train an agent with stable-baselines3, into a run folder that `evaluate --policy` accepts."""
+    keywords = options.env_keywords(locals())
+    if resume and out is None:
+        raise InputError("--resume needs --out, the folder of the run to continue")
+    from wrsn_agents import training
+
+    folder: Path = out or options.new_folder("runs", "ppo")
+    try:
+        training.train(folder, env_id, steps=steps, seed=seed, clone=clone, resume=resume, progress=True, **keywords)
+    except KeyboardInterrupt:
+        print(f"Interrupted. To continue: wrsn-gym train --resume --out {folder}", file=sys.stderr)
+        raise typer.Exit(130) from None
+    env_flag = f" --env {env_id}" if env_id else ""
+    print(f"Saved to {folder}. To compare: wrsn-gym evaluate{env_flag} --policy {folder} --policy random")

@@ -30,9 +30,8 @@ def test_no_policy_beats_the_bound(name):
     policies = [wrsn_baselines.make(policy, data_period_hours=0.5) for policy in wrsn_baselines.names("WRSNHybrid-v0")]
     services = [play(policy, env, seed)["metrics"]["service"] for policy in policies]
     assert max(services) <= bound <= 100
-    if name.startswith("lean") and not scenario.courier.enabled:
-        assert bound < 100
-        assert max(services) > 0.7 * bound
+    if name in ("lean hybrid", "lean fixed routing", "lean wired head", "lean summer"):  # so that the test has teeth
+        assert 0.7 * bound < max(services) <= bound < 100
 
 
 def test_it_is_nearly_reached_where_only_energy_counts():

@@ -4,7 +4,7 @@ from PIL import Image
 import wrsn_baselines
 import wrsn_gym
 from wrsn_cli.main import main
-from wrsn_gym.envs.viewer_frame import Painter
+from wrsn_gym.envs.rendering.frame import Painter
 
 
 @pytest.fixture(autouse=True)

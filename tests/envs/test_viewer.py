@@ -12,10 +12,10 @@ from gymnasium.utils.env_checker import check_env
 from stable_baselines3.common.env_checker import check_env as check_sb3_env
 
 from tests.support import PARTS, busy, make, random_action
-from wrsn_gym.envs.viewer_frame import GAP, HEADER, SIDE, Painter, clock, score_so_far
-from wrsn_gym.envs.viewer_panel import MARGIN
-from wrsn_gym.envs.viewer_scene import Scene, Trails
-from wrsn_gym.envs.viewer_window import NO_SCREEN
+from wrsn_gym.envs.rendering.frame import GAP, HEADER, SIDE, Painter, clock, score_so_far
+from wrsn_gym.envs.rendering.panel import MARGIN
+from wrsn_gym.envs.rendering.scene import Scene, Trails
+from wrsn_gym.envs.rendering.window import NO_SCREEN
 
 
 @pytest.fixture(autouse=True)

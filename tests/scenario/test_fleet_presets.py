@@ -41,7 +41,7 @@ def test_every_baseline_charges_sensors_and_no_anchor(name):
     info = play(wrsn_baselines.make(name, "WRSNFleet-v0"), env, 0)
     network = env.unwrapped.network
     assert info["ledger"]["charged"] > 8424
-    assert (network.energy[500:] > 0.95 * network.capacity[500:]).all()  # too full for a charger to be let in
+    assert not network.rechargeable[500:].any()
 
 
 def test_the_three_ways_to_gather_data():

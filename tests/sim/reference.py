@@ -30,6 +30,7 @@ class Reference:
         self.is_head, self.alive = ~self.is_sensor, np.ones(count, bool)
         self.is_solar_head = ~self.is_sensor & (scenario.head.kind == "solar")
         self.is_wired = ~self.is_sensor & (scenario.head.kind == "wired")
+        self.on_mains = ~self.is_sensor & (scenario.head.kind in ("mains", "wired"))
         self.sleep_at = self.is_solar_head * scenario.head.rest_below * self.capacity
         wake_share = np.where(self.is_sensor, scenario.harvesting.wake_at, scenario.head.resume_at)
         self.wake_at = np.where(given.rechargeable, np.inf, wake_share * self.capacity)
@@ -126,7 +127,7 @@ class Reference:
 
         spent = sensed * s.sensor.sense_energy + sent * s.sensor.send_energy + received * s.sensor.receive_energy
         before = self.energy.copy()
-        self.energy += self.given.harvest[hour] * dt - spent * ~self.is_wired
+        self.energy += self.given.harvest[hour] * dt - spent * ~self.on_mains
         for charger in self.chargers:
             if charger.charging:
                 self.energy[charger.site] += s.charger.power * dt

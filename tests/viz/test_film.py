@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support import PARTS, busy, make, random_action
-from wrsn_gym.envs.viewer_frame import score_so_far
+from wrsn_gym.envs.rendering.frame import score_so_far
 from wrsn_gym.sim.network import Network
 from wrsn_gym.viz.film import Recording, side_by_side
 

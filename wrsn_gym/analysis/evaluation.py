@@ -56,7 +56,9 @@ class Evaluation:
 
     def caption(self) -> str:
         bound = f" Bound on service: {estimate(list(self.bounds.values())).mean:.1f}%." if self.bounds else ""
-        return f"{self.about['env']}, means over {len(self.about['seeds'])} seeds [95% bootstrap interval].{bound}"
+        seeds = self.about["seeds"]
+        over = f"seed {seeds[0]}" if len(seeds) == 1 else f"means over {len(seeds)} seeds [95% bootstrap interval]"
+        return f"{self.about['env']}, {over}.{bound}"
 
     def table(self) -> list[list[str]]:
         """A header and a row per policy, best first, as text."""

@@ -1,6 +1,7 @@
 """Measurements of speed and memory. The yardstick, a step of `gym.make("CartPole-v1")`, is timed beside each."""
 
 import gc
+import itertools
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ import numpy as np
 from wrsn_gym.arrays import Bools, Ints
 from wrsn_gym.envs.policy import Policy, engine_env
 
+STEPS_BETWEEN_BURSTS = 400
 COLD_START = """
 import time
 began = time.perf_counter()
@@ -25,19 +27,27 @@ print(time.perf_counter() - began)
 """
 
 
-def cartpole_step(steps: int = 20_000) -> float:
-    """Seconds. Its resets are left out, which makes the yardstick shorter."""
-    env = gym.make("CartPole-v1")
-    actions, seconds, done = np.random.default_rng(0).integers(2, size=steps).tolist(), 0.0, 0
-    env.reset(seed=0)
-    while done < steps:
-        began, over = time.perf_counter(), False
-        while not over and done < steps:
-            over = env.step(actions[done])[2]
-            done += 1
-        seconds += time.perf_counter() - began
-        env.reset()
-    return seconds / steps
+class Yardstick:
+    """Timed in short bursts between the steps being measured, because a shared machine's speed drifts."""
+
+    def __init__(self) -> None:
+        self._env, self._seconds, self._steps = gym.make("CartPole-v1"), 0.0, 0
+        self._env.reset(seed=0)
+        self._env.step(0)
+
+    @property
+    def step(self) -> float:
+        """Seconds. Its resets are left out, which makes the yardstick shorter."""
+        return self._seconds / self._steps
+
+    def burst(self, episodes: int = 10) -> None:
+        for _ in range(episodes):
+            self._env.reset()
+            began, over = time.perf_counter(), False
+            while not over:
+                over = self._env.step(self._steps & 1)[2]
+                self._steps += 1
+            self._seconds += time.perf_counter() - began
 
 
 def record(policy: Policy, env: gym.Env[Any, Any], seed: int) -> tuple[list[Any], float]:
@@ -52,14 +62,18 @@ def record(policy: Policy, env: gym.Env[Any, Any], seed: int) -> tuple[list[Any]
     return actions, time.perf_counter() - began
 
 
-def replay(env: gym.Env[Any, Any], seed: int, actions: list[Any]) -> tuple[float, float]:
-    """Seconds for the reset, and for all the steps."""
-    began = time.perf_counter()
+def replay(env: gym.Env[Any, Any], seed: int, actions: list[Any]) -> tuple[float, float, float]:
+    """Seconds for the reset, for all the steps, and for one step of the yardstick."""
+    yardstick, began = Yardstick(), time.perf_counter()
     env.reset(seed=seed)
-    was_reset = time.perf_counter()
-    for action in actions:
-        env.step(action)
-    return was_reset - began, time.perf_counter() - was_reset
+    reset, steps = time.perf_counter() - began, 0.0
+    for first in range(0, len(actions), STEPS_BETWEEN_BURSTS):
+        yardstick.burst()
+        began = time.perf_counter()
+        for action in actions[first : first + STEPS_BETWEEN_BURSTS]:
+            env.step(action)
+        steps += time.perf_counter() - began
+    return reset, steps, yardstick.step
 
 
 class RandomLegal:
@@ -76,21 +90,26 @@ def random_legal(masks: Bools, rng: np.random.Generator) -> Ints:
     return np.asarray((rng.random(masks.shape) + masks).argmax(axis=-1))
 
 
-def lane_step(env_id: str, lanes: int, episodes: int = 2) -> float:
-    """Seconds per lane and step under random legal actions, until every lane has begun `episodes` anew."""
+def lane_step(env_id: str, lanes: int, episodes: int = 2) -> tuple[float, float]:
+    """Seconds per lane-step under random legal actions, over `episodes` in each lane; and the yardstick."""
     env: Any = gym.make_vec(env_id, num_envs=lanes, view="shortlist")
     rng, ended = np.random.default_rng(0), np.zeros(lanes, int)
     env.reset(seed=10_000)
     env.step(random_legal(env.action_masks(), rng))
     seconds, steps, restarting = 0.0, 0, np.zeros(lanes, bool)
-    while ended.min() < episodes:
+    yardstick = Yardstick()
+    for batch in itertools.count():
+        if ended.min() >= episodes:
+            break
+        if batch % STEPS_BETWEEN_BURSTS == 0:
+            yardstick.burst(30)
         actions = random_legal(env.action_masks(), rng)
         began = time.perf_counter()
         _, _, terminated, truncated, _ = env.step(actions)
         seconds += time.perf_counter() - began
         steps, ended, restarting = steps + int((~restarting).sum()), ended + restarting, terminated | truncated
     env.close()
-    return seconds / steps
+    return seconds / steps, yardstick.step
 
 
 def bytes_kept(build: Callable[[], object]) -> int:

@@ -9,8 +9,8 @@ from gymnasium.error import ResetNeeded
 
 from wrsn_gym.arrays import Bools
 from wrsn_gym.envs.full_view import FullView
+from wrsn_gym.envs.rendering.viewer import Viewer
 from wrsn_gym.envs.shortlist import ShortlistView
-from wrsn_gym.envs.viewer import Viewer
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario

@@ -37,7 +37,7 @@ def register_envs() -> None:
 
 def make_env(env_id: str, **keywords: Any) -> gym.Env[Any, Any]:
     """`gym.make`, with an error that lists the ids."""
-    if env_id not in gym.registry:
+    if env_id not in [*PRESETS, *FLOW_LEVEL]:
         raise unknown("env", env_id, [*PRESETS, *FLOW_LEVEL])
     return gym.make(env_id, **keywords)
 

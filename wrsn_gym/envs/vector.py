@@ -54,7 +54,8 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         self.single_observation_space, self.single_action_space = single.observation_space, single.action_space
         self.observation_space = batch_space(single.observation_space, self.num_envs)
         self.action_space = batch_space(single.action_space, self.num_envs)
-        self._action_limits: Ints = self.action_space.nvec  # type: ignore[attr-defined]
+        space: Any = single.action_space
+        self._action_limits: Ints = np.array([getattr(space, "nvec", getattr(space, "n", 0))] * self.num_envs)
 
         self._simulations = [copy.copy(single._simulation) for _ in range(num_envs)]
         self.networks = [Network(simulation) for simulation in self._simulations]
@@ -117,10 +118,11 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
             "reward_latency": latency,
         }
         info |= {f"_{key}": row for key, row in zip(info, has, strict=True)}
+        rewards = service + travel + latency
         np.logical_or(terminated, truncated, out=self._over)
         if self._over.any():
             self._close_episodes(info)
-        return self._lanes.observations(), service + travel + latency, terminated, truncated, info
+        return self._lanes.observations(), rewards, terminated, truncated, info
 
     def action_masks(self) -> Bools:
         """One row per lane, as `WRSNEnv.action_masks` gives it."""
@@ -150,7 +152,8 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
                 continue
             step_info = {key: info[key][lane].item() for key in info if not key.startswith(("_", "final_"))}
             self._add_info(info, {"final_obs": self._lanes.observations(lane), "final_info": step_info | books}, lane)
-            info["charger"][lane] = 0
+            for key in step_info:  # the lane's own entries become those of a reset
+                info[key][lane], info[f"_{key}"][lane] = 0, key in ("elapsed", "charger")
             self._begin(lane, None)
 
     def _seeds(self, seed: Any) -> list[Any]:

@@ -21,7 +21,7 @@ def resolve(model: type[Model], preset: str, scenario: Any = None, **changes: An
     """What an env runs: its preset, under a scenario file if one is given, under the keywords."""
     for keyword in changes:
         if keyword not in model.model_fields:
-            raise unknown("keyword", keyword, ["scenario", "view", "render_mode", *model.model_fields])
+            raise unknown("keyword", keyword, [*model.env_keywords, *model.model_fields])
     if isinstance(scenario, model):
         return scenario.replace(**changes) if changes else scenario
     if scenario is not None and not isinstance(scenario, str | os.PathLike):

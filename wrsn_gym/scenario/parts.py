@@ -69,7 +69,7 @@ class Traffic(Parameters):
 class Head(Parameters):
     """A cluster head: where data gathers."""
 
-    kind: Literal["solar", "wireless", "wired"] = "solar"
+    kind: Literal["solar", "wireless", "mains", "wired"] = "solar"
     placement: Literal["facility", "distributed", "hexagonal", "centre"] = "facility"
     opening_cost_hops: Positive = 35.0
     count: Annotated[int | None, Field(ge=1, le=5000)] = None

@@ -23,6 +23,8 @@ class Scenario(WholeScenario):
     Tables are given as dicts: `Scenario(sensors=200, charger={"speed": 2.0})`. docs/scenario.md lists every key.
     """
 
+    env_keywords = ("scenario", "view", "render_mode")
+
     sensors: Annotated[int, Field(ge=1, le=MAX_SENSORS)] = 500
     chargers: Annotated[int, Field(ge=1, le=MAX_CHARGERS)] = 3
     days: Annotated[float, Field(gt=0, le=MAX_DAYS)] = 30.0

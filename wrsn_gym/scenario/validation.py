@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import annotated_types
 import numpy as np
@@ -36,6 +36,8 @@ class Parameters(BaseModel):
 
 class WholeScenario(Parameters):
     """All that one env simulates. If it has `positions`, they may be a file or a table, and they set `sensors`."""
+
+    env_keywords: ClassVar[tuple[str, ...]] = ("scenario", "render_mode")  # that its env takes beside its keys
 
     def __init__(self, **values: Any) -> None:
         if values.get("positions") is not None:

@@ -69,6 +69,7 @@ def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator)
 
     heads, head = nodes[scenario.sensors :], scenario.head
     heads["is_head"], heads["rechargeable"], heads["wired"] = True, head.kind == "wireless", head.kind == "wired"
+    heads["mains"] = head.kind in ("mains", "wired")
     heads["capacity"], heads["energy"], heads["wake_at"] = head.capacity, head.initial_charge * head.capacity, np.inf
     if head.kind == "solar":
         heads["sleep_at"], heads["wake_at"] = head.rest_below * head.capacity, head.resume_at * head.capacity

@@ -28,7 +28,7 @@ def start(world: World) -> None:
     start_epoch(world)
     start_hour(world)
     for index in range(len(nodes)):
-        if nodes[index].energy <= nodes[index].sleep_at and not nodes[index].wired:
+        if nodes[index].energy <= nodes[index].sleep_at and not nodes[index].mains:
             go_down(world, index)
 
 

@@ -160,7 +160,7 @@ def _refresh_flows(rules: Record, state: Record, node: Record) -> float:
     """For a node that may do more than drain its battery. Returns the seconds until its next event."""
     _store_or_release(rules, state, node)
     _open_or_close_buffer(rules, state, node)
-    if node.wired:
+    if node.mains:
         node.harvest = node.drain
     node.power = node.harvest + node.charging - node.drain
     node.eventful = node.is_head or node.backlog_time_rate != 0 or node.harvest + node.charging + node.buffer > 0

@@ -62,7 +62,8 @@ class SweepFolder:
             differences += [f"code, settings or weights of {name}" for name in saved]
         if differences:
             raise InputError(
-                f"{self._path} holds a different experiment: it differs in its {', '.join(differences)}. Choose another folder"
+                f"{self._path} holds a different experiment: it differs in its {', '.join(differences)}."
+                " Choose another folder"
             )
 
     def _file(self, task: Task) -> Path:

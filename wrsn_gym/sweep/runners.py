@@ -1,13 +1,9 @@
-"""Three ways to work through tasks. Each yields results as they come, and skips a policy once it has failed."""
+"""Three ways to work through tasks. Each yields results as they come."""
 
-import multiprocessing
-import os
-import signal
 import threading
-from collections import deque
 from collections.abc import Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from queue import SimpleQueue
 from typing import Any, TypeAlias
 
 import cloudpickle
@@ -15,6 +11,7 @@ import gymnasium as gym
 
 from wrsn_gym.envs.policy import Policy
 from wrsn_gym.errors import InputError
+from wrsn_gym.sweep.child import Child
 from wrsn_gym.sweep.tasks import Task, perform
 
 Results: TypeAlias = Generator[tuple[Task, dict[str, Any]], None, None]
@@ -34,32 +31,32 @@ def in_this_process(tasks: list[Task], env: gym.Env[Any, Any], policies: Mapping
 def in_local_processes(
     tasks: list[Task], env: gym.Env[Any, Any], policies: Mapping[str, Policy], workers: int
 ) -> Results:
-    """Each process is a pool of its own, so that a policy that crashes one takes no other episode with it."""
     packed_env, packed = _pack(env, policies)
-    waiting, idle, failed = deque(tasks), [_new_process() for _ in range(min(workers, len(tasks)))], set()
-    running: dict[Future[dict[str, Any]], tuple[Task, ProcessPoolExecutor]] = {}
-    try:
-        while waiting or running:
-            while waiting and idle:
-                task = waiting.popleft()
-                if task.policy not in failed:
-                    process = idle.pop()
-                    running[process.submit(_perform_packed, task, packed_env, packed[task.policy])] = task, process
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                task, process = running.pop(future)
-                try:
-                    result = future.result()
-                except BrokenProcessPool:
-                    result, process = {"error": f"seed {task.seed}: its process died"}, _new_process()
-                idle.append(process)
-                if "error" in result:
-                    failed.add(task.policy)
-                yield task, result
-    finally:
-        for process in [*idle, *(process for _, process in running.values())]:
-            for child in list(process._processes.values()):
-                child.kill()
-            process.shutdown(cancel_futures=True)
+    children, stopped = [Child() for _ in range(workers)], set()
+    idle: SimpleQueue[Child] = SimpleQueue()
+    for child in children:
+        idle.put(child)
+
+    def attempt(task: Task) -> dict[str, Any] | None:
+        if task.policy in stopped:
+            return None
+        child = idle.get()
+        result = child.perform(task, packed_env, packed[task.policy])
+        idle.put(child)
+        if "error" in result:
+            stopped.add(task.policy)
+        return result
+
+    with ThreadPoolExecutor(workers) as threads:
+        try:
+            futures = {threads.submit(attempt, task): task for task in tasks}
+            for future in as_completed(futures):
+                if (result := future.result()) is not None:
+                    yield futures[future], result
+        finally:
+            stopped.update(packed)
+            for child in children:
+                child.end()
 
 
 def on_a_cluster(tasks: list[Task], env: gym.Env[Any, Any], policies: Mapping[str, Policy], address: str) -> Results:
@@ -80,7 +77,7 @@ def on_a_cluster(tasks: list[Task], env: gym.Env[Any, Any], policies: Mapping[st
         except TimeoutError:
             raise InputError(f"scheduler: no worker joined {address} within {WORKER_SECONDS} s") from None
         futures = {
-            client.submit(_perform_packed, task, packed_env, packed[task.policy], pure=False): task for task in tasks
+            client.submit(_perform_in_child, task, packed_env, packed[task.policy], pure=False): task for task in tasks
         }
         for future in dask.as_completed(list(futures), loop=client.loop):
             task = futures.pop(future)
@@ -101,30 +98,10 @@ def _pack(env: gym.Env[Any, Any], policies: Mapping[str, Policy]) -> tuple[bytes
     return cloudpickle.dumps(env), packed
 
 
-_one_at_a_time = threading.Lock()  # a worker's threads would share the global generators, which each episode seeds
+_worker_thread = threading.local()
 
 
-def _perform_packed(task: Task, env: bytes, policy: bytes) -> dict[str, Any]:
-    with _one_at_a_time:
-        try:
-            unpacked = cloudpickle.loads(policy)
-        except Exception as error:
-            return {"error": f"it cannot be unpickled in a worker: {type(error).__name__}: {error}"}
-        return perform(task, cloudpickle.loads(env), unpacked)
-
-
-def _new_process() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_follow_parent)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
-
-    def watch() -> None:
-        if parent is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _perform_in_child(task: Task, env: bytes, policy: bytes) -> dict[str, Any]:
+    """On a dask worker, whose own threads draw on the global generators that each episode seeds."""
+    child: Child = vars(_worker_thread).setdefault("child", Child())
+    return child.perform(task, env, policy)

@@ -14,8 +14,8 @@ from PIL import Image
 from wrsn_gym.analysis.episode import record_episode
 from wrsn_gym.envs.full_view import FullView
 from wrsn_gym.envs.policy import Policy, engine_env
-from wrsn_gym.envs.viewer_frame import Painter
-from wrsn_gym.envs.viewer_scene import Pixels, Scene, Trails
+from wrsn_gym.envs.rendering.frame import Painter
+from wrsn_gym.envs.rendering.scene import Pixels, Scene, Trails
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation

@@ -17,12 +17,15 @@ from wrsn_gym.envs.policy import engine_env
 from wrsn_gym.errors import InputError
 from wrsn_gym.units import HOUR
 
+LAST_CALL = 6 * HOUR  # a charger with no request goes to a sensor that has this long to live
+
 
 @dataclass(kw_only=True, eq=False)
 class Dispatcher(Settings, ABC):
     """A sensor asks for energy below `threshold` of its capacity. Heads are emptied every `data_period_hours`."""
 
     threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, most=1)
+    dying_hours: float = setting(24.0, 0.5, 2.0, 6.0, 12.0, 24.0, 48.0)  # or with less than this to live
     data_period_hours: float = setting(8.0, 4.0, 6.0, 8.0, 10.0, 12.0, 16.0, least=0.01)
 
     adaptive_thresholds: bool = setting(False, False, True)  # `threshold` is for the first ring, and falls outwards
@@ -53,7 +56,9 @@ class Dispatcher(Settings, ABC):
         if self.adaptive_thresholds:
             rings = now.scenario.head.cluster_hops
             threshold = (threshold * ring_thresholds(rings))[np.clip(now.network.planned_hops, 1, rings) - 1]
-        requests = now.requests(threshold)
+        requests = now.requests(threshold, self.dying_hours * HOUR)
+        if len(requests) == 0:
+            return now.requests(0.0, LAST_CALL)
         heard = requests[now.network.hops_if_alive[requests] >= 0] if self.reachable_first else requests
         return heard if len(heard) else requests
 

@@ -32,8 +32,11 @@ class JointTour(Planner):
 
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
         stay = self.planned_stay(now)
-        tour = begun_within(self.order(now, requests, stay), stay, self.tour_hours * HOUR)
+        tour = self.order(now, requests, stay) if len(requests) > 1 else requests
+        tour = begun_within(tour, stay, self.tour_hours * HOUR)
         heads = self._clock.take_due_heads(now, lead=float(stay[tour].sum()))
+        if len(tour) + len(heads) == 0:
+            return []
         sites, charges = tour, np.ones(len(tour), bool)
         station = now.nearest_station(now.position[tour[-1]] if len(tour) else now.here)
         end = now.network.station_position[station]

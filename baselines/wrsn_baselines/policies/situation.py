@@ -8,9 +8,6 @@ import numpy as np
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.orders import BEARINGS, FULL
-from wrsn_gym.units import DAY
-
-DYING_WITHIN = DAY  # a sensor this close to death asks for energy whatever its charge
 
 
 class Situation:
@@ -51,9 +48,9 @@ class Situation:
         has_room = self.demand >= self.capacity / FULL
         return self.legal[: len(has_room)] & has_room & self.network.rechargeable
 
-    def requests(self, threshold: float | Floats) -> Ints:
+    def requests(self, threshold: float | Floats, dying_within: float) -> Ints:
         """The nodes that can be charged now and are below `threshold` of their capacity, or dying."""
-        asking = (self.energy <= threshold * self.capacity) | (self.lifetime < DYING_WITHIN)
+        asking = (self.energy <= threshold * self.capacity) | (self.lifetime < dying_within)
         return np.flatnonzero(asking & self.chargeable)
 
     def distance(self, nodes: Ints | slice) -> Floats:

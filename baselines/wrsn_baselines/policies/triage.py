@@ -26,6 +26,7 @@ class Triage(Dispatcher):
     """Keep the sensors that the energy budget can carry, relays first, and leave nothing in batteries at the end."""
 
     threshold: float = setting(0.95, most=1)
+    dying_hours: float = setting(24.0)
     adaptive_thresholds: bool = setting(False)
     reachable_first: bool = setting(False)
     margin: float = setting(1.0, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, least=0.01)  # scales the marginal cost

@@ -10,6 +10,7 @@ from gymnasium.error import ResetNeeded
 from wrsn_gym.arrays import Bools, Floats32
 from wrsn_gym.envs.env import episode_seed
 from wrsn_gym.errors import InputError
+from wrsn_gym.flow.frames import refuse_frames
 from wrsn_gym.flow.interference.engine import Engine
 from wrsn_gym.flow.interference.layout import draw_layout, level_radii
 from wrsn_gym.flow.interference.observation import Network, NetworkColumn, Observer, SensorColumn
@@ -46,8 +47,7 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
         render_mode: str | None = None,
         **changes: Any,
     ) -> None:
-        if render_mode is not None:
-            raise InputError(f"render_mode must be None, as this env draws no frames; got {render_mode!r}")
+        refuse_frames(render_mode)
         self.scenario = resolve(InterferenceScenario, "interference", scenario, **changes)
         count, actions = self.scenario.sensors, self.scenario.actions
         self._radii, self._durations = level_radii(self.scenario), np.array(actions.durations)

@@ -11,6 +11,7 @@ from gymnasium.error import ResetNeeded
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
 from wrsn_gym.envs.env import episode_seed
 from wrsn_gym.errors import InputError
+from wrsn_gym.flow.frames import refuse_frames
 from wrsn_gym.flow.sencar.network import Network, Tour, tour_through
 from wrsn_gym.flow.sencar.optimum import best_gathering
 from wrsn_gym.flow.sencar.problem import WEIGHT, Gathering
@@ -57,8 +58,7 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         render_mode: str | None = None,
         **changes: Any,
     ) -> None:
-        if render_mode is not None:
-            raise InputError(f"render_mode must be None, as this env draws no frames; got {render_mode!r}")
+        refuse_frames(render_mode)
         self.scenario = resolve(SenCarScenario, "sencar", scenario, **changes)
         self.observation_space = gym.spaces.Box(-1.0, 1.0, (self.scenario.sensors * len(SensorColumn),), np.float32)
         self.action_space = gym.spaces.MultiDiscrete([2] * self.scenario.sensors)

@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.lines import Line2D
 
 from wrsn_gym.arrays import Floats
-from wrsn_gym.envs.viewer_scene import TRAIL_HOURS, Trails
+from wrsn_gym.envs.rendering.scene import TRAIL_HOURS, Trails
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.network import Network
 

@@ -6,7 +6,7 @@ import warnings
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
-from wrsn_gym.envs.viewer_scene import Pixels
+from wrsn_gym.envs.rendering.scene import Pixels
 
 NO_SCREEN = (
     'render_mode="human" shows nothing, as matplotlib cannot open a window here: it needs a screen, and Tk or Qt.'

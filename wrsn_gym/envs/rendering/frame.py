@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import IdentityTransform
 
-from wrsn_gym.envs.viewer_panel import BATTERY, Panel, legend_handles
-from wrsn_gym.envs.viewer_scene import Pixels, Scene
+from wrsn_gym.envs.rendering.panel import BATTERY, Panel, legend_handles
+from wrsn_gym.envs.rendering.scene import Pixels, Scene
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation

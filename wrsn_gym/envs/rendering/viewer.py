@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from wrsn_gym.envs.viewer_scene import Pixels, Scene, Trails
+from wrsn_gym.envs.rendering.scene import Pixels, Scene, Trails
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 
 if TYPE_CHECKING:
-    from wrsn_gym.envs.viewer_frame import Painter
-    from wrsn_gym.envs.viewer_window import Window
+    from wrsn_gym.envs.rendering.frame import Painter
+    from wrsn_gym.envs.rendering.window import Window
 
 
 class Viewer:
@@ -36,7 +36,7 @@ class Viewer:
         if not self._on_screen:
             return self._paint()
         if self._window is None:
-            from wrsn_gym.envs.viewer_window import Window
+            from wrsn_gym.envs.rendering.window import Window
 
             self._window = Window(self._fps)
         if self._window.is_open:
@@ -50,7 +50,7 @@ class Viewer:
 
     def _paint(self) -> Pixels:
         if self._painter is None:
-            from wrsn_gym.envs.viewer_frame import Painter
+            from wrsn_gym.envs.rendering.frame import Painter
 
             self._painter = Painter(self._simulation.scenario, titles=[""])
         return self._painter.paint([Scene(self._simulation, self._trails)])

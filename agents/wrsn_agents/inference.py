@@ -1,0 +1,43 @@
+"""Saved networks, run in numpy: several times faster than torch on one observation, and with no need to import it."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from wrsn_agents.layout import GROUP_OF_SLOT, GROUPS, LOGITS
+from wrsn_gym.arrays import Floats32
+from wrsn_gym.envs.shortlist import COLUMNS, SLOTS
+
+Weights: TypeAlias = dict[str, Floats32]
+
+_GROUP, _LOGITS = np.array(GROUP_OF_SLOT), np.array(LOGITS)
+_GROUP_MEANS = (np.eye(GROUPS)[_GROUP] / np.bincount(_GROUP)).T.astype(np.float32)
+
+
+def site_logits(weights: Weights, observation: Floats32) -> Floats32:
+    """The actor of `networks.SiteScorer`."""
+    centred = 4 * observation - 2
+    sites = centred[: SLOTS * COLUMNS].reshape(SLOTS, COLUMNS)
+    summary = np.concatenate([centred[SLOTS * COLUMNS :], (_GROUP_MEANS @ sites).ravel()])
+    context = _layer(weights, "mlp_extractor.context", _relu(_layer(weights, "mlp_extractor.summary", summary)))
+    first = _relu(sites @ weights["mlp_extractor.site.weight"].T + context.reshape(GROUPS, -1)[_GROUP])
+    scores = _layer(weights, "mlp_extractor.scores", _relu(_layer(weights, "mlp_extractor.hidden", first)))
+    return scores.ravel()[_LOGITS]
+
+
+def mlp_logits(weights: Weights, observation: Floats32) -> Floats32:
+    """The actor of stable-baselines3's stock `MlpPolicy`."""
+    for layer in ("mlp_extractor.policy_net.0", "mlp_extractor.policy_net.2"):
+        observation = np.tanh(_layer(weights, layer, observation))
+    return _layer(weights, "action_net", observation)
+
+
+NETWORKS = {"sites": site_logits, "mlp": mlp_logits}
+
+
+def _layer(weights: Weights, name: str, values: Floats32) -> Floats32:
+    return values @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
+
+
+def _relu(values: Floats32) -> Floats32:
+    return np.maximum(values, 0, out=values)

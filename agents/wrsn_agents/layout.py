@@ -1,0 +1,15 @@
+"""The shape of the site network, which training and inference share."""
+
+import numpy as np
+
+from wrsn_gym.envs.shortlist import DATA, DYING, LEVELS, LOW, SLOTS, STATION, WAIT
+
+WIDTH, CRITIC_WIDTH = 32, 64
+GROUP_OF_SLOT: list[int] = np.searchsorted([DYING, LOW, DATA, STATION, WAIT], np.arange(SLOTS), side="right").tolist()
+GROUPS = GROUP_OF_SLOT[-1] + 1
+# Each slot gets a score per level and one for a visit without charging. These are the ones that are actions.
+LOGITS = [
+    slot * (len(LEVELS) + 1) + score
+    for slot in range(SLOTS)
+    for score in (range(len(LEVELS)) if slot < DATA else [len(LEVELS)])
+]

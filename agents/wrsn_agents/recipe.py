@@ -1,0 +1,58 @@
+"""How a learner is put together, for the engine's envs and for the flow-level ones."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import gymnasium as gym
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.env_util import make_vec_env
+
+from wrsn_agents.buffer import TimedRolloutBuffer
+from wrsn_agents.networks import SitePolicy
+from wrsn_agents.training_env import TrainingEnv, VariedLanes
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.units import DAY
+
+LANES, ROLLOUT_STEPS = 128, 64
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The ingredients that scripts/ablate.py leaves out, one at a time."""
+
+    anchor: bool = True
+    shared_network: bool = True
+    timed_discount: bool = True
+    shaping: bool = True
+    varied_scenarios: bool = True
+
+
+def site_learner(scenario: Scenario, seed: int, recipe: Recipe, is_cloned: bool) -> MaskablePPO:
+    """A clone is moved gently: most choices differ by less than the noise, and it would drift from all that it knows."""
+    learning_rate, closeness = (6e-4, 0.04 * recipe.anchor) if is_cloned else (2e-3, 0.003)
+    env = TrainingEnv(VariedLanes(scenario, LANES, seed, recipe.varied_scenarios), recipe.shaping)
+    timed: dict[str, Any] = {
+        "rollout_buffer_class": TimedRolloutBuffer,
+        "rollout_buffer_kwargs": {"clock": env, "horizon": DAY},
+    }
+    return MaskablePPO(
+        SitePolicy if recipe.shared_network else "MlpPolicy",
+        env,
+        n_steps=ROLLOUT_STEPS,
+        batch_size=1024,
+        n_epochs=2,
+        learning_rate=lambda remaining: learning_rate * max(remaining, 0.0),
+        gamma=0.99,  # about a day; the timed buffer does not use it
+        gae_lambda=0.96,
+        ent_coef=closeness,
+        max_grad_norm=1.0,
+        seed=seed,
+        device="cpu",
+        **(timed if recipe.timed_discount else {}),
+    )
+
+
+def flow_learner(env_id: str, scenario: Any, seed: int) -> MaskablePPO:
+    """The stock network, with short rollouts."""
+    env = make_vec_env(lambda: gym.make(env_id, scenario=scenario), n_envs=8)
+    return MaskablePPO("MlpPolicy", env, n_steps=128, batch_size=256, learning_rate=1e-3, seed=seed, device="cpu")

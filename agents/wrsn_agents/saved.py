@@ -1,0 +1,106 @@
+"""Saved agents: `agent.json` beside `agent.safetensors`. Loading one runs no pickle, and needs no torch."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors
+import safetensors.numpy
+from gymnasium import spaces
+
+from wrsn_agents.inference import NETWORKS, Weights
+from wrsn_gym import InputError, Policy, ShortlistPolicy
+from wrsn_gym.arrays import Bools, Floats32
+from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, PRESETS
+from wrsn_gym.envs.shortlist import SIZE
+from wrsn_gym.storage import read_json, write_atomically, write_json
+
+FORMAT = 1
+DESCRIPTION, WEIGHTS = "agent.json", "agent.safetensors"
+SHIPPED = Path(__file__).parent / "shipped"
+SHIPPED_NAME = "ppo"
+
+
+class Agent:
+    """A trained network that takes its most likely legal action."""
+
+    def __init__(self, weights: Weights, description: dict[str, Any]) -> None:
+        self.weights, self.description = weights, description
+        digest = hashlib.sha256(b"".join(weights[name].tobytes() for name in sorted(weights)))
+        self.fingerprint = f"{description['network']} {digest.hexdigest()[:16]}"
+
+    def check_fits(self, env: Any) -> None:
+        """An agent for the shortlist plays in any of the engine's envs; a flow-level one only at its own size."""
+        trained_in, is_flow_level = self.description["env"], env.unwrapped.metadata.get("flow_level", False)
+        if is_flow_level != (trained_in in FLOW_LEVEL) or (
+            is_flow_level and shapes_of(env) != self.description["shapes"]
+        ):
+            raise InputError(
+                f"this agent was trained in {trained_in}, with other observations or actions than this env's"
+            )
+
+    def reset(self, env: Any) -> None:
+        self.check_fits(env)
+        self._env, self._shortlist = env.unwrapped, None
+        if self.description["env"] not in FLOW_LEVEL:
+            self._shortlist = ShortlistPolicy(lambda observation, mask: self._logits(observation, mask).argmax())
+            self._shortlist.reset(env)
+
+    def act(self, observation: Any) -> Any:
+        if self._shortlist is not None:
+            return self._shortlist.act(observation)
+        logits, space = self._logits(observation, self._env.action_masks()), self._env.action_space
+        if isinstance(space, spaces.Discrete):
+            return int(logits.argmax())
+        return np.array([part.argmax() for part in np.split(logits, np.cumsum(space.nvec)[:-1])])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: self.__dict__[name] for name in ("weights", "description", "fingerprint")}
+
+    def _logits(self, observation: Floats32, mask: Bools) -> Floats32:
+        return np.where(mask, NETWORKS[self.description["network"]](self.weights, observation), -np.inf)
+
+
+def shapes_of(env: Any) -> list[list[int]]:
+    """Of the observation and the action."""
+    action = env.action_space
+    return [list(env.observation_space.shape), np.atleast_1d(getattr(action, "nvec", getattr(action, "n", 0))).tolist()]
+
+
+def save(agent: Agent, folder: Path) -> None:
+    """The description never changes during a run, so the two files agree whenever it is killed."""
+    write_json(folder / DESCRIPTION, FORMAT, agent.description)
+    write_atomically(folder / WEIGHTS, safetensors.numpy.save(agent.weights))
+
+
+def shipped_folder(env_id: str) -> Path | None:
+    """The small hybrid env shares the large one's agent."""
+    folder = SHIPPED / PRESETS.get(env_id, "none").removesuffix("-small")
+    return folder if folder.is_dir() else None
+
+
+def load(source: str | os.PathLike[str] = SHIPPED_NAME, env_id: str = DEFAULT_ENV) -> Policy:
+    """`"ppo"`, the agent shipped for `env_id`; a run folder; or a stable-baselines3 `.zip`.
+
+    A `.zip` is a pickle, which can run any code: load only those that you trust.
+    """
+    folder = shipped_folder(env_id) if source == SHIPPED_NAME else Path(source)
+    if folder is None:
+        raise InputError(f"no trained agent is shipped for {env_id}; make one with: wrsn-gym train --env {env_id}")
+    if folder.suffix.lower() == ".zip" and folder.is_file():
+        from wrsn_agents.sb3 import load_zip
+
+        return load_zip(folder)
+    if not (folder / DESCRIPTION).is_file() or not (folder / WEIGHTS).is_file():
+        raise InputError(f"{source} is not {SHIPPED_NAME!r}, a .zip file, or a folder with {DESCRIPTION} and {WEIGHTS}")
+    description = read_json(folder / DESCRIPTION, FORMAT)
+    try:
+        weights = safetensors.numpy.load((folder / WEIGHTS).read_bytes())
+        size = description["shapes"][0][0] if description["env"] in FLOW_LEVEL else SIZE
+        if not np.isfinite(NETWORKS[description["network"]](weights, np.zeros(size, np.float32))).all():
+            raise ValueError("its weights are not finite")
+    except (safetensors.SafetensorError, OSError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{folder} holds a damaged agent: {type(error).__name__}: {error}") from None
+    return Agent(weights, description)

@@ -1,0 +1,30 @@
+"""Compare baselines and agents on the same seeds. Written to be copied and changed."""
+
+import argparse
+import time
+
+import wrsn_agents
+import wrsn_baselines
+import wrsn_gym
+from wrsn_cli.options import parse_seeds
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--env", default="WRSNHybrid-v0")
+    parser.add_argument("--policy", action="append", help="a baseline, ppo, a run folder or a .zip; repeat for more")
+    parser.add_argument("--seeds", default="0-19")
+    parser.add_argument("--out", default=time.strftime("results/evaluate-%Y%m%d-%H%M%S"))
+    arguments = parser.parse_args()
+
+    try:
+        policies = {
+            name: (wrsn_baselines.make if name in wrsn_baselines.names() else wrsn_agents.load)(name, arguments.env)
+            for name in arguments.policy or wrsn_baselines.names(arguments.env)
+        }
+        result = wrsn_gym.evaluate(
+            policies, arguments.env, parse_seeds(arguments.seeds), out=arguments.out, progress=True
+        )
+    except wrsn_gym.InputError as error:
+        parser.error(str(error))
+    print(result, f"Written to {arguments.out}", sep="\n")
+    raise SystemExit(1 if result.failures else 0)

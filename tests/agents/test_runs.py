@@ -1,0 +1,108 @@
+import csv
+import json
+import shutil
+import subprocess
+import sys
+import time
+
+import gymnasium as gym
+import pytest
+
+import wrsn_agents
+import wrsn_baselines
+from wrsn_agents.saved import SHIPPED, shipped_folder
+from wrsn_gym import InputError
+from wrsn_gym.analysis.episode import play
+from wrsn_gym.envs.registry import PRESETS
+
+TINY = {"env_id": "WRSNHybridSmall-v0", "sensors": 30, "days": 15}
+
+
+def curve(folder):
+    with (folder / "curve.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    wrsn_agents.train(folder, steps=8000, **TINY)
+    return folder
+
+
+def test_a_run_folder_holds_its_story_and_the_best_agent(run):
+    stored = json.loads((run / "run.json").read_text())
+    assert (stored["format"], stored["settings"]["seed"], stored["settings"]["scenario"]["sensors"]) == (1, 0, 30)
+    assert "torch" in stored["versions"]
+    assert list(run.glob("tensorboard/events.*"))
+    env, agent = gym.make(TINY["env_id"], sensors=30, days=15), wrsn_agents.load(run)
+    score = sum(play(agent, env, seed)["metrics"]["score"] for seed in range(20_000, 20_008)) / 8
+    assert score == pytest.approx(max(float(row["validation_score"]) for row in curve(run)))
+
+
+def test_a_seed_repeats_a_run(run, tmp_path):
+    wrsn_agents.train(tmp_path, steps=8000, **TINY)
+    assert [row["validation_score"] for row in curve(tmp_path)] == [row["validation_score"] for row in curve(run)]
+
+
+def test_a_run_is_neither_overwritten_nor_resumed_as_another(run):
+    before = {file: file.read_bytes() for file in run.glob("*.*")}
+    with pytest.raises(InputError, match=r"not empty.*--resume"):
+        wrsn_agents.train(run, steps=8000, **TINY)
+    with pytest.raises(InputError, match="has another seed"):
+        wrsn_agents.train(run, seed=1, resume=True)
+    assert before == {file: file.read_bytes() for file in run.glob("*.*")}
+
+
+@pytest.mark.parametrize("rows", [0, 2])
+def test_a_killed_run_resumes(tmp_path, rows):
+    flags = ["--env", TINY["env_id"], "--sensors", "30", "--days", "15", "--steps", "32000", "--out", tmp_path]
+    with subprocess.Popen([sys.executable, "-m", "wrsn_cli", "train", *flags]) as process:
+        while not (
+            (tmp_path / "curve.csv").exists() and len(curve(tmp_path)) >= rows
+            if rows
+            else (tmp_path / "run.json").exists()
+        ):
+            assert process.poll() is None
+            time.sleep(0.02)
+        process.kill()
+    kept = curve(tmp_path) if rows else []
+    wrsn_agents.train(tmp_path, resume=True)
+    assert curve(tmp_path)[: len(kept)] == kept
+    assert [int(row["steps"]) for row in curve(tmp_path)] == [0, 8192, 16384, 24576, 32768]
+
+
+def test_an_agent_for_a_flow_level_env_fits_that_env_only(tmp_path):
+    agent = wrsn_agents.train(tmp_path, "WRSNSenCar-v0", steps=1)
+    assert play(agent, gym.make("WRSNSenCar-v0"), 0)["metrics"]["score"] != 0
+    with pytest.raises(InputError, match="trained in WRSNSenCar-v0"):
+        agent.reset(gym.make("WRSNHybrid-v0"))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("agent.safetensors", "junk", "damaged agent"),
+        ("agent.json", "{", "cannot be read"),
+        ("agent.json", '{"format": 2}', "has format 2"),
+        ("agent.json", '{"format": 1}', "damaged agent"),
+    ],
+)
+def test_a_damaged_agent_is_named(tmp_path, name, content, message):
+    shutil.copytree(SHIPPED / "hybrid", tmp_path, dirs_exist_ok=True)
+    (tmp_path / name).write_text(content)
+    with pytest.raises(InputError, match=message):
+        wrsn_agents.load(tmp_path)
+
+
+def test_loading_needs_neither_pickle_nor_torch():
+    code = "import pickle, sys, wrsn_agents; pickle.load = pickle.loads = None; wrsn_agents.load(); print('torch' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "False\n"
+
+
+@pytest.mark.parametrize("env_id", PRESETS)
+def test_the_shipped_agent_is_small_and_beats_random(env_id):
+    assert sum(file.stat().st_size for file in shipped_folder(env_id).iterdir()) < 1e6
+    env, policies = gym.make(env_id), (wrsn_agents.load("ppo", env_id), wrsn_baselines.make("random", env_id))
+    agent, chance = (play(policy, env, 10_000)["metrics"]["score"] for policy in policies)
+    assert agent > chance + 2

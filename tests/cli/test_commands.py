@@ -1,0 +1,105 @@
+import csv
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+from wrsn_cli.main import main
+
+SCRIPTS = Path(__file__).parents[2] / "scripts"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+    def run(text, *more):
+        with pytest.raises(SystemExit) as end:
+            main([*text.split(), *map(str, more)])
+        return end.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def policies_in(folder):
+    with (folder / "episodes.csv").open() as file:
+        return [row["policy"] for row in csv.DictReader(file)]
+
+
+def test_evaluate_on_real_files(run, real_data, tmp_path):
+    files = ["--positions", real_data / "positions/intel_lab.txt", "--weather", real_data / "weather/islip_tmy3.csv"]
+    code, output = run("evaluate --seeds 0-1 --days 2 --out out", *files)
+    assert code == 0
+    assert {"greedy", "adaptive-cmst", "sif", "lp-partial", "tspn", "ppo"} < set(policies_in(tmp_path / "out"))
+    assert "paired, vs best" in output
+
+
+def test_evaluate_picks_the_policies_that_fit(run, tmp_path):
+    assert run("evaluate --env WRSNSenCar-v0 --seeds 0 --out out")[0] == 0
+    assert {"sencar", "random"} <= set(policies_in(tmp_path / "out"))
+    assert "greedy" not in policies_in(tmp_path / "out")
+
+
+def test_a_failing_policy_exits_1_after_the_others(run, tmp_path):
+    (tmp_path / "faulty.py").write_text(
+        "class P:\n    def reset(self, env): pass\n    def act(self, obs): return 'left'"
+    )
+    code, output = run("evaluate --policy faulty:P --policy edf --seeds 0 --days 1 --out out")
+    assert code == 1
+    assert "faulty:P failed: seed 0: InputError: action must be three integers" in output
+    assert policies_in(tmp_path / "out") == ["edf"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("evaluate --sensors 0", "sensors: must be greater than or equal to 1"),
+        ("evaluate --radio-range -3", "radio_range: must be greater than 0"),
+        ("evaluate --days nan", "days: must be a finite number"),
+        ("evaluate --policy gredy", "did you mean 'greedy'"),
+        ("evaluate --policy edf --policy edf", "given twice"),
+        ("evaluate --policy nowhere:P", "importing nowhere failed"),
+        ("evaluate --policy json:JSONDecoder", "needs the methods reset"),
+        ("evaluate --policy .", "a folder with agent.json"),
+        ("evaluate --env WRSNSenCar-v0 --policy greedy", "does not fit WRSNSenCar-v0"),
+        ("evaluate --env WRSNSenCar-v0 --policy ppo", "no trained agent is shipped"),
+        ("evaluate --env CartPole-v1", "unknown env 'CartPole-v1'"),
+        ("evaluate --seeds 9-1", "--seeds must be"),
+        ("evaluate --seeds 0-99999999999", "at most 100,000 seeds"),
+        ("evaluate --positions gone.csv", "gone.csv"),
+        ("evaluate --workers 2 --scheduler tcp://127.0.0.1:1", "not both"),
+        ("train --steps 0", "steps must be"),
+        ("train --clone gredy", "unknown policy 'gredy'"),
+        ("train --resume", "needs --out"),
+        ("reproduce hybird", "did you mean 'hybrid'"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(run, tmp_path, text, message):
+    code, output = run(text)
+    assert code == 2
+    assert message in output
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_list_names_every_env_and_policy(run):
+    code, output = run("list")
+    assert code == 0
+    assert "WRSNInterference-v0" in output
+    assert "adaptive-cmst          k-means regions" in output
+
+
+def test_the_plain_scripts_train_and_evaluate(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small = ["--env", "WRSNHybridSmall-v0"]
+    monkeypatch.setattr(sys, "argv", ["train.py", *small, "--steps", "1", "--out", "model.zip"])
+    runpy.run_path(str(SCRIPTS / "train.py"), run_name="__main__")
+    monkeypatch.setattr(
+        sys,
+        "argv",
+        ["evaluate.py", *small, *["--policy", "model.zip", "--policy", "edf", "--seeds", "0", "--out", "out"]],
+    )
+    with pytest.raises(SystemExit, match="0"):
+        runpy.run_path(str(SCRIPTS / "evaluate.py"), run_name="__main__")
+    assert policies_in(tmp_path / "out") == ["model.zip", "edf"]

@@ -1,0 +1,204 @@
+import contextlib
+import csv
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import distributed
+import pytest
+
+import wrsn_baselines
+import wrsn_gym
+from wrsn_gym import InputError
+from wrsn_gym.storage import holding
+
+SMALL = {"env_id": "WRSNHybridSmall-v0", "days": 2}
+MINE = """
+import os, pathlib, random, time
+import numpy as np
+
+class Dice:
+    def reset(self, env):
+        self.stalls = env.unwrapped.np_random_seed == 3
+    def act(self, observation):
+        hold = pathlib.Path(os.environ["HOLD"])
+        while self.stalls and hold.exists():
+            (hold.parent / f"stalled-{os.getppid()}").touch()
+            time.sleep(0.05)
+        return [random.choice(np.flatnonzero(observation["mask"])), 10, 0]
+"""
+
+
+class Dice:
+    def reset(self, env):
+        self.seed = env.unwrapped.np_random_seed
+
+    def act(self, observation):
+        return [random.choice(observation["mask"].nonzero()[0]), 10, 0]
+
+
+class Broken(Dice):
+    def act(self, observation):
+        return 1 / 0 if self.seed == 1 else super().act(observation)
+
+
+def hear_ctrl_c():
+    """A test run in the background would otherwise pass on that it ignores it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 180
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts processes in a folder that holds a user's policy, and ends them afterwards."""
+    (tmp_path / "mine.py").write_text(MINE)
+    started = []
+
+    def start(*arguments, cwd=tmp_path):
+        variables = os.environ | {"HOLD": str(tmp_path / "hold")}
+        started.append(
+            subprocess.Popen([sys.executable, "-m", *arguments], cwd=cwd, env=variables, preexec_fn=hear_ctrl_c)
+        )
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+def command(out, *more):
+    flags = "--env WRSNHybridSmall-v0 --days 2 --seeds 0-5 --policy greedy --policy mine:Dice"
+    return ["wrsn_cli", "evaluate", *flags.split(), "--out", out, *more]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    """The same sweep in this process."""
+    result = wrsn_gym.evaluate(
+        {"greedy": wrsn_baselines.make("greedy", SMALL["env_id"]), "mine:Dice": Dice()}, seeds=range(6), **SMALL
+    )
+    return result.episodes.to_csv(index=False)
+
+
+@pytest.mark.parametrize(("stop", "workers"), [(signal.SIGINT, "1"), (signal.SIGKILL, "2")])
+def test_the_same_command_finishes_an_interrupted_sweep(tmp_path, start, expected, stop, workers):
+    (tmp_path / "hold").touch()
+    sweep = start(*command("out", "--workers", workers))
+    eventually(lambda: list(tmp_path.glob("stalled-*")) and len(list(tmp_path.glob("out/episodes/*.json"))) >= 9)
+    sweep.send_signal(stop)
+    assert sweep.wait(60) == (130 if stop == signal.SIGINT else -9)
+    saved = {file: file.stat().st_mtime_ns for file in tmp_path.glob("out/episodes/*.json")}
+    assert not (tmp_path / "out/episodes.csv").exists()
+    (tmp_path / "hold").unlink()
+    assert start(*command("out", "--workers", workers)).wait(180) == 0
+    assert (tmp_path / "out/episodes.csv").read_text() == expected
+    assert saved == {file: file.stat().st_mtime_ns for file in saved}
+
+
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path, start, expected):
+    elsewhere, book = tmp_path / "elsewhere", tmp_path / "scheduler.json"
+    elsewhere.mkdir()
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", book]
+    start("distributed.cli.dask_scheduler", "--port", "0", *loopback, cwd=elsewhere)
+    address = eventually(lambda: book.exists() and book.read_text().endswith("}") and json.loads(book.read_text()))[
+        "address"
+    ]
+    worker = ["distributed.cli.dask_worker", "--nthreads", "1", "--no-nanny", *loopback]
+    workers = {process.pid: process for process in (start(*worker, cwd=elsewhere), start(*worker, cwd=elsewhere))}
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=180)
+    (tmp_path / "hold").touch()
+    sweep = start(*command("out", "--scheduler", address))
+    (stalled,) = eventually(lambda: list(tmp_path.glob("stalled-*")))
+    workers[int(stalled.name.removeprefix("stalled-"))].kill()
+    (tmp_path / "hold").unlink()
+    assert sweep.wait(180) == 0
+    assert (tmp_path / "out/episodes.csv").read_text() == expected
+
+
+def test_a_failing_policy_costs_no_other_results_and_may_be_mended(tmp_path):
+    result = wrsn_gym.evaluate({"broken": Broken(), "dice": Dice()}, seeds=[1, 2], out=tmp_path, **SMALL)
+    assert "seed 1: ZeroDivisionError" in result.failures["broken"]
+    assert result.episodes.policy.tolist() == ["dice", "dice"]
+    assert "ZeroDivisionError" in (tmp_path / "report.html").read_text()
+    mended = wrsn_gym.evaluate({"broken": Dice(), "dice": Dice()}, seeds=[1, 2], out=tmp_path, **SMALL)
+    assert not mended.failures
+    assert mended.difference("broken", "dice").mean == 0
+
+
+def test_a_policy_that_kills_its_process_costs_no_other_results():
+    class Crashing:
+        def reset(self, env):
+            os._exit(3)
+
+        def act(self, observation):
+            return None
+
+    result = wrsn_gym.evaluate(
+        {"crash": Crashing(), "edf": wrsn_baselines.make("edf")}, seeds=[0, 1], workers=2, **SMALL
+    )
+    assert result.failures == {"crash": "seed 0: its process died"}
+    assert list(result.records["edf"]) == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"days": 1}, r"scenario \(days\)"),
+        ({"seeds": [1]}, "seeds"),
+        ({"policies": {"other": Dice()}}, "policies"),
+        ({"policies": {"greedy": wrsn_baselines.make("greedy", threshold=0.123)}}, "settings or weights of greedy"),
+    ],
+)
+def test_a_folder_with_another_experiment_is_refused_and_left_alone(tmp_path, change, message):
+    sweep = {"policies": {"greedy": wrsn_baselines.make("greedy")}, "seeds": [0], "out": tmp_path, **SMALL}
+    wrsn_gym.evaluate(**sweep)
+    before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
+    with pytest.raises(InputError, match=f"holds a different experiment: .*{message}"):
+        wrsn_gym.evaluate(**sweep | change)
+    assert before == {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
+
+
+@pytest.mark.parametrize("in_use", [False, True])
+def test_a_folder_of_other_files_or_in_use_is_refused(tmp_path, in_use):
+    (tmp_path / "episodes.csv").write_text("mine")
+    with (
+        holding(tmp_path) if in_use else contextlib.nullcontext(),
+        pytest.raises(InputError, match="in use" if in_use else "not empty"),
+    ):
+        wrsn_gym.evaluate({"dice": Dice()}, seeds=[0], out=tmp_path, **SMALL)
+    assert (tmp_path / "episodes.csv").read_text() == "mine"
+
+
+def test_names_stay_text_in_the_csv(tmp_path):
+    wrsn_gym.evaluate({"=1+1": Dice(), '../a,"b"': Dice()}, seeds=[0], out=tmp_path, **SMALL)
+    with (tmp_path / "episodes.csv").open(newline="") as file:
+        assert [row["policy"] for row in csv.DictReader(file)] == ["'=1+1", '../a,"b"']
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"policies": {}}, "policies must be"),
+        ({"policies": {"class": Dice}}, "must be an object"),
+        ({"seeds": []}, "seeds must be"),
+        ({"seeds": 20}, "seeds must be"),
+        ({"seeds": [1, 1]}, "must all differ"),
+        ({"workers": 0}, "workers must be"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, message):
+    with pytest.raises(InputError, match=message):
+        wrsn_gym.evaluate(**{"policies": {"dice": Dice()}} | arguments)

@@ -1,0 +1,52 @@
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import wrsn_baselines
+import wrsn_gym
+from wrsn_gym.sim.network import Network
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), flags=re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_the_snippets_run(page, tmp_path):
+    """As typed, but that training and long evaluations are cut short."""
+    code = "\n".join(blocks(page, "python"))
+    code = re.sub(r"(learn\(|steps=)[\d_]+", r"\g<1>64", code)
+    code = re.sub(r"seeds=range\(\d+\)", "seeds=range(2)", code)
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    assert "failed:" not in done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_reference_has_every_key_and_its_example_loads(tmp_path):
+    text = (ROOT / "docs/scenario.md").read_text()
+    for key, value in wrsn_gym.Scenario().model_dump().items():
+        table = text.split(f"`[{key}]`")[1].split("\n\n")[0] if isinstance(value, dict) else text
+        assert [name for name in (value if isinstance(value, dict) else [key]) if f"`{name}`" not in table] == []
+    (example,) = map(tomllib.loads, blocks(ROOT / "docs/scenario.md", "toml"))
+    assert wrsn_gym.Scenario(chargers=example["chargers"], charger=example["charger"]).charger.speed == 2
+
+
+def test_every_column_field_and_baseline_is_documented():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    enums = (wrsn_gym.SiteColumn, wrsn_gym.ChargerColumn, wrsn_gym.NetworkColumn, wrsn_gym.CandidateColumn)
+    names = [*(column.name for enum in enums for column in enum), *wrsn_baselines.names()]
+    names += [name for name in vars(Network) if not name.startswith("_")]
+    assert [name for name in names if f"`{name}`" not in text and f"`{name}()`" not in text] == []
