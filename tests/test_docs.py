@@ -29,6 +29,14 @@ def test_the_snippets_run(page, tmp_path):
     assert "failed:" not in done.stdout
 
 
+def test_the_readmes_policy_charges_and_gathers():
+    namespace = {}
+    exec(next(block for block in blocks(ROOT / "README.md", "python") if "class Emptiest" in block), namespace)
+    result = wrsn_gym.evaluate({"mine": namespace["Emptiest"]()}, seeds=[0], days=10)
+    assert result.mean("mine", "service").mean > 40
+    assert result.mean("mine", "latency_hours").mean < 10
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))

@@ -6,6 +6,7 @@ import numpy as np
 import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 
+from wrsn_agents.variety import varied
 from wrsn_gym import Policy
 from wrsn_gym.arrays import Ints
 from wrsn_gym.envs.env import WRSNEnv
@@ -13,14 +14,15 @@ from wrsn_gym.envs.shortlist import CHARGING_ACTIONS, DATA, LEVELS, ShortlistVie
 from wrsn_gym.scenario.scenario import Scenario
 
 FIRST_SEED = 30_000
-EPOCHS, BATCH, LEARNING_RATE = 6, 256, 5e-3
+EPOCHS, BATCH, LEARNING_RATE = 5, 256, 5e-3
 
 
-def demonstrations(teacher: Policy, scenario: Scenario, steps: int) -> tuple[Any, Any, Any]:
+def demonstrations(teacher: Policy, scenario: Scenario, steps: int, vary: bool = True) -> tuple[Any, Any, Any]:
     """Shortlist observations, masks, and the teacher's choices. A choice that is not on the shortlist is left out."""
-    env = WRSNEnv(scenario=scenario)
-    view, seed, played, rows = ShortlistView(env._simulation), FIRST_SEED, 0, []
+    rng, seed, played, rows = np.random.default_rng(FIRST_SEED), FIRST_SEED, 0, []
     while played < steps:
+        env = WRSNEnv(scenario=varied(scenario, rng) if vary else scenario)
+        view = ShortlistView(env._simulation)
         observation, info = env.reset(seed=seed)
         teacher.reset(env)
         while "metrics" not in info:
@@ -43,10 +45,12 @@ def shortlist_action(sites: Ints, site: int, level: int) -> int | None:
     return int(CHARGING_ACTIONS + slots[-1] - DATA) if len(slots) and slots[-1] >= DATA else None
 
 
-def clone(policy: MaskableActorCriticPolicy, teacher: Policy, scenario: Scenario, steps: int) -> None:
-    observations, masks, choices = demonstrations(teacher, scenario, steps)
+def clone(
+    policy: MaskableActorCriticPolicy, teacher: Policy, scenario: Scenario, steps: int, vary: bool = True
+) -> None:
+    observations, masks, choices = demonstrations(teacher, scenario, steps, vary)
     optimizer = torch.optim.Adam(policy.parameters())
-    batches = [batch for _ in range(EPOCHS) for batch in torch.randperm(len(choices)).split(BATCH)]
+    batches = [batch for _ in range(EPOCHS) for batch in torch.split(torch.randperm(len(choices)), BATCH)]
     for done, batch in enumerate(batches):
         optimizer.param_groups[0]["lr"] = LEARNING_RATE * (1 - done / len(batches))
         _, log_probability, _ = policy.evaluate_actions(observations[batch], choices[batch], masks[batch])

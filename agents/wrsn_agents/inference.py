@@ -22,7 +22,7 @@ def site_logits(weights: Weights, observation: Floats32) -> Floats32:
     context = _layer(weights, "mlp_extractor.context", _relu(_layer(weights, "mlp_extractor.summary", summary)))
     first = _relu(sites @ weights["mlp_extractor.site.weight"].T + context.reshape(GROUPS, -1)[_GROUP])
     scores = _layer(weights, "mlp_extractor.scores", _relu(_layer(weights, "mlp_extractor.hidden", first)))
-    return scores.ravel()[_LOGITS]
+    return scores.take(_LOGITS)
 
 
 def mlp_logits(weights: Weights, observation: Floats32) -> Floats32:

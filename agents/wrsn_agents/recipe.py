@@ -28,7 +28,7 @@ class Recipe:
 
 
 def site_learner(scenario: Scenario, seed: int, recipe: Recipe, is_cloned: bool) -> MaskablePPO:
-    """A clone is moved gently: most choices differ by less than the noise, and it would drift from all that it knows."""
+    """A clone is moved gently: most choices differ by less than the noise, so it would drift from what it knows."""
     learning_rate, closeness = (6e-4, 0.04 * recipe.anchor) if is_cloned else (2e-3, 0.003)
     env = TrainingEnv(VariedLanes(scenario, LANES, seed, recipe.varied_scenarios), recipe.shaping)
     timed: dict[str, Any] = {

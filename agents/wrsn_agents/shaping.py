@@ -79,7 +79,7 @@ def _potential(
     """
     rules, time = world.rules[0], world.state[0].time
     left = rules.horizon - time
-    value = -world.state[0].waiting * min(WAITING_TIME, left) * rules.latency_points / rules.service_points
+    value: float = -world.state[0].waiting * min(WAITING_TIME, left) * rules.latency_points / rules.service_points
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         if not node.rechargeable or (not node.alive and node.claimed_by == NOBODY):

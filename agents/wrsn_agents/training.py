@@ -29,7 +29,7 @@ from wrsn_gym.storage import holding
 DEFAULT_STEPS, DEFAULT_FLOW_STEPS, MAX_STEPS, MAX_SEED = 2_000_000, 200_000, 10**10, 4000
 VALIDATION_SEEDS = range(20_000, 20_008)
 CHECKPOINTS, MOST_STEPS_UNSAVED = 8, 500_000
-CLONED_SHARE, MOST_CLONED_STEPS = 0.08, 80_000
+CLONED_SHARE, MOST_CLONED_STEPS = 0.08, 160_000
 
 
 def train(
@@ -104,9 +104,8 @@ def run(folder: Path, settings: dict[str, Any], resume: bool = False, progress: 
                 if is_cloned and isinstance(model.policy, SitePolicy):
                     bar.set_description(f"cloning {settings['clone']}")
                     teacher = wrsn_baselines.make(settings["clone"], env_id)
-                    cloning.clone(
-                        model.policy, teacher, scenario, int(min(CLONED_SHARE * steps + 1, MOST_CLONED_STEPS))
-                    )
+                    shown = int(min(CLONED_SHARE * steps + 1, MOST_CLONED_STEPS))
+                    cloning.clone(model.policy, teacher, scenario, shown, recipe.varied_scenarios)
                     model.policy.drop_anchor()
                 keeper.checkpoint()
             if model.num_timesteps < steps:

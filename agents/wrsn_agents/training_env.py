@@ -6,6 +6,7 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 
 from wrsn_agents.shaping import Potential
+from wrsn_agents.variety import varied
 from wrsn_agents.vec_env import WRSNVecEnv
 from wrsn_baselines.policies.triage import budget
 from wrsn_gym.envs.vector import WRSNVectorEnv
@@ -15,8 +16,6 @@ from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.units import DAY
 
 PAR_TIME = DAY  # over which par follows the rewards
-VARIED_SHARE = 0.3  # of the episodes
-SIZES, SUPPLIES = (0.3, 1.0), (0.75, 1.5)  # sensors, and chargers per sensor, as multiples of the scenario's
 
 
 class VariedLanes(WRSNVectorEnv):
@@ -24,7 +23,7 @@ class VariedLanes(WRSNVectorEnv):
 
     def __init__(self, scenario: Scenario, num_envs: int, seed: int, vary: bool) -> None:
         super().__init__(num_envs, AutoresetMode.SAME_STEP, threads=1, scenario=scenario, view="shortlist")
-        self._draw, self._vary = np.random.default_rng(seed), vary and scenario.positions is None
+        self._draw, self._vary = np.random.default_rng(seed), vary
         self._plain, self._is_first = list(self._simulations), np.ones(num_envs, bool)
         self._potential = Potential(num_envs, int(self._plain[0].rules["wait_site"][0]))
         self.points, self.unit, self.par = np.zeros((3, num_envs))
@@ -33,25 +32,17 @@ class VariedLanes(WRSNVectorEnv):
         return self._potential(self._worlds)
 
     def _begin(self, lane: int, seed: int | None) -> None:
-        changes = self._changes(self._is_first[lane])
-        simulation = Simulation(self.scenario.replace(**changes)) if changes else self._plain[lane]
+        scenario = varied(self.scenario, self._draw) if self._vary else self.scenario
+        if self._is_first[lane]:
+            scenario = scenario.replace(days=scenario.days * self._draw.uniform(0.05, 1))
+        simulation = self._plain[lane] if scenario is self.scenario else Simulation(scenario)
         self._simulations[lane], self.networks[lane], self._is_first[lane] = simulation, Network(simulation), False
         super()._begin(lane, seed)
         marginal_cost, self.par[lane] = budget(self.networks[lane])
         self._potential.begin(lane, self.networks[lane], marginal_cost)
-        scenario = simulation.scenario
         self.points[lane] = 100 / (scenario.sensors * scenario.days * DAY)
         own_drain = scenario.packet_rate * (scenario.sensor.sense_energy + scenario.sensor.send_energy)
         self.unit[lane] = min(scenario.sensor.capacity / max(2 * own_drain, 1e-12), scenario.days * DAY)
-
-    def _changes(self, is_first: bool) -> dict[str, Any]:
-        base, draw = self.scenario, self._draw
-        changes: dict[str, Any] = {"days": base.days * draw.uniform(0.05, 1)} if is_first else {}
-        if self._vary and draw.random() < VARIED_SHARE:
-            size = draw.uniform(*SIZES)
-            changes["sensors"] = max(round(base.sensors * size), base.head.count or 1)
-            changes["chargers"] = max(round(base.chargers * size * draw.uniform(*SUPPLIES)), 1)
-        return changes
 
 
 class TrainingEnv(WRSNVecEnv):

@@ -35,7 +35,7 @@ class UsersPolicy:
         classes = {key: value for key, value in vars(module).items() if inspect.isclass(value)}
         if class_name not in classes:
             raise unknown(f"class in {module.__file__}:", class_name, classes)
-        self._class = classes[class_name]
+        self._class: Any = classes[class_name]
         if not all(callable(getattr(self._class, method, None)) for method in ("reset", "act")):
             raise InputError(f"--policy {name}: a policy needs the methods reset(env) and act(observation)")
         source = Path(module.__file__ or "")

@@ -96,7 +96,8 @@ def test_a_damaged_agent_is_named(tmp_path, name, content, message):
 
 
 def test_loading_needs_neither_pickle_nor_torch():
-    code = "import pickle, sys, wrsn_agents; pickle.load = pickle.loads = None; wrsn_agents.load(); print('torch' in sys.modules)"
+    code = "import pickle, sys, wrsn_agents; pickle.load = pickle.loads = None; wrsn_agents.load()"
+    code += "; print('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "False\n"
 
 

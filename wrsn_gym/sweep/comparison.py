@@ -108,7 +108,8 @@ def _describe(env_id: str, env: Any, view: str, seeds: list[int], policies: Mapp
 
 def _gather(about: dict[str, Any], results: dict[Task, dict[str, Any]]) -> Evaluation:
     records: dict[str, dict[int, dict[str, Any]]] = {name: {} for name in about["policies"]}
-    bounds, failures = {}, {}
+    bounds: dict[int, float] = {}
+    failures: dict[str, str] = {}
     for (name, seed, _), result in results.items():
         if "error" in result:
             failures.setdefault("service_bound" if name is None else name, result["error"])

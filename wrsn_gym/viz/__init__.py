@@ -1,1 +1,1 @@
-"""Frames, plots and the HTML report. Importing one of these modules loads matplotlib."""
+"""Figures, GIFs and the HTML report. Importing one of these modules loads matplotlib."""

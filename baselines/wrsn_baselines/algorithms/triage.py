@@ -38,13 +38,14 @@ class Weights(NamedTuple):
     relay: float  # for each doubling of the drain that relaying brings
     overhead: float  # joules that a visit is charged for docking
     overhead_per_metre: float
+    patience: float  # a node that is not urgent is left until its visit's value reaches this
 
 
 @kernel
 def best_charge(
     nodes: Ints, gift: Floats, cost: Floats, relaying: Floats, lifetime: Floats, distance: Floats, weights: Weights
 ) -> int:
-    """The one of `nodes` at which a joule of the charger's effort buys the most; -1 if there is none.
+    """The one of `nodes` at which a joule of the charger's effort buys the most; -1 if none is worth a visit.
 
     A joule given to a sensor at the marginal cost is worth 1. It is worth less at a dearer one. At a cheaper one, or a
     relay, it is worth more, but only if that node would otherwise soon be dead. Driving and docking dilute the `gift`.
@@ -59,6 +60,6 @@ def best_charge(
         gain = weights.profit * max(advantage, 0.0) + weights.relay * np.log2(max(relaying[node], 1.0))
         worth = np.exp(weights.loss * min(advantage, 0.0)) + urgency * gain
         value = worth * gift[node] / (gift[node] + weights.overhead + weights.overhead_per_metre * distance[node])
-        if value > most:
+        if value > most and value >= weights.patience * (1 - urgency):
             best, most = node, value
     return best

@@ -38,6 +38,7 @@ class Triage(Dispatcher):
     foresight: float = setting(0.5, 0.0, 0.25, 0.5, 0.75, 1.0, most=1)  # weight of the planned drain against today's
     last_until: float = setting(0.9, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.2)  # share of the time left that a charge covers
     crowding: float = setting(0.05, 0.0, 0.01, 0.025, 0.05, 0.1, 0.2)  # shortens charges per urgent node and charger
+    patience: float = setting(0.8, 0.0, 0.5, 0.6, 0.7, 0.8, 0.9, most=1)  # with energy to spare, for a fuller charge
     least_share: float = setting(0.0, 0.0, 0.2, 0.4, 0.6, most=1)  # of the mean buffer, for a head to join a round
 
     def reset(self, env: Any) -> None:
@@ -71,14 +72,17 @@ class Triage(Dispatcher):
         self._own_drain = float(self._cost_by_hops[0])
         # A metre costs its share of the score's travel term, and the charging that its time displaces.
         per_metre = self.travel * (scenario.score.travel_weight * charger.move_energy + charger.power / charger.speed)
+        marginal_cost, kept = budget(now.network)
+        has_spare = kept >= np.count_nonzero(now.network.rechargeable[: scenario.sensors])
         self._weights = Weights(
-            self.margin * min(budget(now.network).marginal_cost, 1e3 * self._own_drain),
+            self.margin * min(marginal_cost, 1e3 * self._own_drain),
             self.urgency_hours * HOUR,
             float(self.profit),
             float(self.loss),
             float(self.relay),
             charger.power * charger.docking_time,
             per_metre,
+            float(self.patience * has_spare),
         )
 
 

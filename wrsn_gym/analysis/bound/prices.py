@@ -41,7 +41,7 @@ def energy_prices(episode: Episode) -> Floats:
     pays = np.flatnonzero(nodes["is_sensor"] | nodes["rechargeable"])
     giving = sparse.csr_array(np.concatenate([np.zeros(sensors + len(sender)), np.ones(count)])[None])
     upper = np.concatenate([np.ones(sensors), np.full(len(sender) + count, np.inf)])
-    result = linprog(
+    result = linprog(  # type: ignore[call-overload]
         -np.concatenate([np.ones(sensors), np.zeros(len(sender) + count)]),
         A_ub=sparse.vstack([spending[pays], giving]),
         b_ub=np.append(own_energy(episode)[pays], episode.supply()) / unit,

@@ -1,0 +1,17 @@
+"""Scenarios drawn around the one that an agent is for, so that it copes with other sizes and other fleets."""
+
+import numpy as np
+
+from wrsn_gym.scenario.scenario import MAX_CHARGERS, Scenario
+
+VARIED_SHARE = 0.5  # of the episodes
+SIZES, SUPPLIES = (0.3, 1.0), (0.75, 1.6)  # sensors, and chargers per sensor, as multiples of the scenario's
+
+
+def varied(base: Scenario, rng: np.random.Generator) -> Scenario:
+    """Often `base` itself, and never more sensors than it has. A user's own layout is not varied."""
+    if base.positions is not None or rng.random() >= VARIED_SHARE:
+        return base
+    size = rng.uniform(*SIZES)
+    chargers = min(max(round(base.chargers * size * rng.uniform(*SUPPLIES)), 1), MAX_CHARGERS)
+    return base.replace(sensors=max(round(base.sensors * size), base.head.count or 1), chargers=chargers)
