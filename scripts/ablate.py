@@ -29,7 +29,7 @@ def last_agent(folder: Path) -> saved.Agent:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--steps", type=int, default=500_000)
+    parser.add_argument("--steps", type=int, default=400_000)
     arguments = parser.parse_args()
 
     def without(part: str) -> dict[str, dict[str, bool]]:
