@@ -5,10 +5,11 @@ So helpers stay in compiled code between batches, watching a small board for lan
 none has come for a while. The calling thread claims lanes too, and never waits for a helper that has claimed none.
 """
 
+import contextlib
 import os
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from queue import SimpleQueue
 from typing import Any
 
@@ -21,7 +22,7 @@ from wrsn_gym.compiled import kernel
 
 # Places on the board, a cache line apart. The leader takes lanes from the front and helpers from the back, so that a
 # lane mostly stays in one core's cache.
-NEXT, DONE, FRONT, BACK, AWAKE = 0, 8, 16, 24, 32
+NEXT, DONE, FRONT, BACK, STAND_BY, AWAKE = 0, 8, 16, 24, 32, 40
 PATIENCE = 500_000  # looks at the board before a helper sleeps: a few tenths of a millisecond
 NO_LANE = -1
 
@@ -47,6 +48,15 @@ class Crew:
             for _ in range(self._helpers - int(self._board[AWAKE]) - self._calls.qsize()):
                 self._calls.put((work, arguments))
         work(self._board, True, *arguments)
+
+    @contextlib.contextmanager
+    def standing_by(self) -> Iterator[None]:
+        """Keep the helpers awake through a pause between two batches. One that has slept is slow for a while."""
+        self._board[STAND_BY] = 1
+        try:
+            yield
+        finally:
+            self._board[STAND_BY] = 0
 
     def close(self) -> None:
         if self._process == os.getpid():
@@ -93,7 +103,7 @@ def _claim(board: Ints, leads: bool, lanes: int) -> int:
         if _read(board, NEXT) < lanes and _add(board, NEXT, 1) < lanes:
             lane: int = _add(board, FRONT, 1) if leads else _add(board, BACK, -1)
             return lane
-        looks += 1
+        looks += 1 - _read(board, STAND_BY)
     if not leads:
         _add(board, AWAKE, -1)
     return NO_LANE

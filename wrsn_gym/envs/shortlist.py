@@ -128,28 +128,32 @@ def observe(world: World, sites: Ints, keys: Keys, out: Floats32, mask: Bools) -
 def _choose_nodes(world: World, sites: Ints, keys: Keys, network: Floats32) -> None:
     """Ranks are in radio ranges of driving: a sensor that is cheap to serve, or needy, is worth a longer drive.
 
-    This loop is much of a step's time. So that it need not branch, every sensor is written to the end of every group's
-    row of `keys`, and only its own group moves on.
+    This loop is much of a step's time. So that it need not branch, every node is written to the end of every group's
+    row of `keys`, and only its own group moves on. What is rare is left to a second loop.
     """
     rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
-    per_metre, fullest = 1 / rules.radio_range, 0.0
-    dead = dying = low = data = np.uint64(0)
+    per_metre = 1 / rules.radio_range
+    dead_keys, dying_keys, low_keys, data_keys = keys[0], keys[1], keys[2], keys[3]
+    dead = dying = low = eventful = data = np.uint64(0)
     for index in range(len(world.nodes)):
         node = world.nodes[index]
-        energy, distance = node.energy + node.power * (time - node.stamp), distance_to(own, node.x, node.y)
-        spare, drive = spare_energy(rules, own, node, distance), distance * per_metre
+        energy = node.energy + node.power * (time - node.stamp)
+        distance = distance_to(own, node.x, node.y)
         depth = min(node.planned_hops, FURTHEST_HOPS) << (1 - node.alive)
-        key = _key(drive + depth + NEED_WEIGHT * energy / node.capacity, index)
-        keys[0, dead], keys[1, dying], keys[2, low] = key, key, key
-        legal, is_dying = may_charge(node, energy, spare), energy + node.power * DYING_WITHIN < 0
-        dead += np.uint64(legal & (not node.alive))
-        dying += np.uint64(legal & node.alive & is_dying)
-        low += np.uint64(legal & node.alive & (not is_dying))
-        if node.eventful:
-            packets = buffer_at(node, time)
-            fullest = max(fullest, packets)
-            keys[3, data] = _key((drive + 3) / (packets / rules.buffer_capacity + 0.1), index)
-            data += np.uint64(may_collect(rules, node, packets, spare))
+        key = _key(distance * per_metre + depth + NEED_WEIGHT * energy / node.capacity, index)
+        legal = np.uint64(may_charge(node, energy, spare_energy(rules, own, node, distance)))
+        living, is_dying = legal & np.uint64(node.alive), np.uint64(energy + node.power * DYING_WITHIN < 0)
+        dead_keys[dead], dying_keys[dying], low_keys[low], data_keys[eventful] = key, key, key, index
+        dead, dying, low = dead + legal - living, dying + (living & is_dying), low + (living & ~is_dying)
+        eventful += np.uint64(node.eventful)
+    fullest = 0.0
+    for place in range(eventful):
+        index = whole(data_keys[place])
+        node = world.nodes[index]
+        distance, packets = distance_to(own, node.x, node.y), buffer_at(node, time)
+        fullest = max(fullest, packets)
+        data_keys[data] = _key((distance * per_metre + 3) / (packets / rules.buffer_capacity + 0.1), index)
+        data += np.uint64(may_collect(rules, node, packets, spare_energy(rules, own, node, distance)))
     _take_lowest(keys[0, :dead], sites[DEAD:DYING])
     _take_lowest(keys[1, :dying], sites[DYING:LOW])
     _take_lowest(keys[2, :low], sites[LOW:DATA])

@@ -19,6 +19,8 @@ from wrsn_gym.envs.lanes import OUTCOME_FIELDS, FullLanes, ShortlistLanes, World
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.sim.network import Network
 
+STEP_KEYS = ("elapsed", "charger", "masked", "reward_service", "reward_travel", "reward_latency")
+INFO_KEYS = (*STEP_KEYS, *(f"_{key}" for key in STEP_KEYS))
 MAX_LANES = 4096
 MAX_SENSORS_IN_ALL = 10_000_000
 SENSORS_PER_THREAD = 2000  # a smaller share is not worth a core
@@ -95,33 +97,28 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
 
     def step(self, actions: Any) -> tuple[Any, Floats, Bools, Bools, dict[str, Any]]:
         mode, over = self.metadata["autoreset_mode"], self._over.copy()
-        any_over = over.any()
+        any_over = np.count_nonzero(over)
         if self._worlds is None or (any_over and mode is AutoresetMode.DISABLED):
             raise ResetNeeded(f"no episode is running in lanes {np.flatnonzero(over).tolist()}: call reset() first")
         self._actions[:], outcomes = self._checked(actions), self._outcomes
         self._lanes.step(self._crew, self._worlds, self._over, self._actions, outcomes)
         if any_over:
             outcomes[over] = 0.0
-            for lane in np.flatnonzero(over).tolist():
-                self._begin(lane, None)
+            with self._crew.standing_by():
+                for lane in np.flatnonzero(over).tolist():
+                    self._begin(lane, None)
 
-        service, travel, latency, elapsed, charger = outcomes.T[:5].copy()
-        masked, terminated, truncated = np.ascontiguousarray(outcomes.T[5:], bool)
-        has = np.ones((6, self.num_envs), bool)
-        has[2:] = ~over
-        info: dict[str, Any] = {
-            "elapsed": elapsed,
-            "charger": charger.astype(np.int64),
-            "masked": masked,
-            "reward_service": service,
-            "reward_travel": travel,
-            "reward_latency": latency,
-        }
-        info |= {f"_{key}": row for key, row in zip(info, has, strict=True)}
-        rewards = service + travel + latency
+        columns = outcomes.T.copy()
+        flags, has = columns[5:].astype(bool), np.ones((6, self.num_envs), bool)
+        if any_over:
+            has[2:] = ~over
+        values = (columns[3], columns[4].astype(np.int64), flags[0], columns[0], columns[1], columns[2], *has)
+        info: dict[str, Any] = dict(zip(INFO_KEYS, values, strict=True))
+        rewards, terminated, truncated = columns[0] + columns[1] + columns[2], flags[1], flags[2]
         np.logical_or(terminated, truncated, out=self._over)
-        if self._over.any():
-            self._close_episodes(info)
+        if np.count_nonzero(self._over):
+            with self._crew.standing_by():
+                self._close_episodes(info)
         return self._lanes.observations(), rewards, terminated, truncated, info
 
     def action_masks(self) -> Bools:
@@ -150,7 +147,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
             if self.metadata["autoreset_mode"] is not AutoresetMode.SAME_STEP:
                 self._add_info(info, books, lane)
                 continue
-            step_info = {key: info[key][lane].item() for key in info if not key.startswith(("_", "final_"))}
+            step_info = {key: info[key][lane].item() for key in STEP_KEYS}
             self._add_info(info, {"final_obs": self._lanes.observations(lane), "final_info": step_info | books}, lane)
             for key in step_info:  # the lane's own entries become those of a reset
                 info[key][lane], info[f"_{key}"][lane] = 0, key in ("elapsed", "charger")
@@ -166,7 +163,11 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _checked(self, actions: Any) -> Ints:
         array, limits = np.asarray(actions), self._action_limits
-        if array.shape != limits.shape or array.dtype.kind not in "iu" or ((array < 0) | (array >= limits)).any():
+        if (
+            array.shape != limits.shape
+            or array.dtype.kind not in "iu"
+            or np.count_nonzero((array < 0) | (array >= limits))
+        ):
             raise InputError(f"actions must be integers of shape {limits.shape}, each in {self.single_action_space}")
         return array
 

@@ -71,7 +71,7 @@ def choose_sites(points: Floats, opening: Floats) -> Ints:
     """The sensors beside which to open heads, with `points` in hops."""
     reach = (2.2 * float(opening.min()) * max(float(np.ptp(points, axis=0).prod()), 1.0) / len(points)) ** (1 / 3) + 1
     while True:
-        if count_links(points, reach) > MAX_PAIRS:
+        if len(points) ** 2 > MAX_PAIRS and count_links(points, reach) > MAX_PAIRS:
             return 2 * choose_sites(points[::2].copy(), opening[::2] / 2)
         chosen, last_offer = open_facilities(opening, *links_within(points, reach, include_self=True), len(points))
         if last_offer <= reach or reach > math.hypot(*np.ptp(points, axis=0)):

@@ -49,7 +49,8 @@ def _equip(scenario: Scenario, deployment: Deployment, month: int, points: Float
         stations["most_power"] = station.most_power
     sunny, windy = np.flatnonzero(row["solar_gain"]), np.flatnonzero(row["wind_gain"])
     row["solar_gain"][sunny] *= deployment.terrain.exposure(points[sunny], month)
-    row["wind_gain"][windy] *= deployment.terrain.windiness(points[windy], month) ** 3
+    if len(windy):
+        row["wind_gain"][windy] *= deployment.terrain.windiness(points[windy], month) ** 3
 
 
 def _route_courier(sensors: Floats, month: Month, row: Records) -> None:

@@ -51,7 +51,7 @@ def earliest_finish_first(start: Floats, end: Floats, cell: Ints, budget: float)
         length = end[taken] - start[taken]
         affordable = _within(budget, start, end, taken[np.argsort(length, kind="stable")])
         chosen = np.concatenate((chosen, affordable))
-        if len(affordable) < len(taken):
+        if len(affordable) < len(taken) or len(waiting) == 0:
             break
         budget -= length.sum()
         waiting = waiting[~_overlaps(start, end, waiting, taken).any(axis=1)]

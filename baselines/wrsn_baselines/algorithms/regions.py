@@ -20,11 +20,25 @@ def partition(points: Floats, lifetime: Floats, regions: int) -> tuple[Ints, Flo
     if regions < 1:
         raise InputError(f"regions must be at least 1, not {regions}")
     points = as_points(points)
-    most_urgent = np.argsort(one_each(lifetime, len(points), "lifetime"), kind="stable")[:regions]
-    centroids = points[most_urgent]
+    most_urgent = _least(one_each(lifetime, len(points), "lifetime"), np.empty(min(regions, len(points)), np.int64))
+    centroids = points.take(most_urgent, axis=0)
     labels = np.full(len(points), -1, dtype=np.int64)
     _settle(points, labels, centroids)
     return labels, centroids
+
+
+@compiled
+def _least(values: Floats, places: Ints) -> Ints:
+    """Fill `places` with where the lowest values are, lowest first and the first of equals. Faster than a whole sort."""
+    for i in range(len(values)):
+        slot = min(i, len(places))
+        while slot > 0 and values[i] < values[places[slot - 1]]:
+            if slot < len(places):
+                places[slot] = places[slot - 1]
+            slot -= 1
+        if slot < len(places):
+            places[slot] = i
+    return places
 
 
 @compiled

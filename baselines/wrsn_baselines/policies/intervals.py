@@ -27,11 +27,11 @@ class ShortestIntervalFirst(Planner):
         if len(requests) == 0:
             return []
         charger, period = now.scenario.charger, self.period_hours * HOUR
-        start = np.clip(now.lifetime[requests] - self.lead_hours * HOUR, 0.0, 1e9)
+        start = np.minimum(np.maximum(now.lifetime[requests] - self.lead_hours * HOUR, 0.0), 1e9)
         start -= start.min()
         requests, start = requests[start < period], start[start < period]
         end = start + stay_to_fill(now)[requests] + now.distance(requests) / charger.speed
-        cell = cells(now.position[requests], self.cell_side_hops * now.scenario.radio_range)
+        cell = cells(now.position.take(requests, axis=0), self.cell_side_hops * now.scenario.radio_range)
         # A battery swap takes no time to speak of, so Eq. 18 leaves the whole period; the battery still limits a plan.
         budget = min(max(period, float((end - start).min())), now.charger_energy / charger.power)
         return [Stop(site) for site in requests[self.choose(start, end, cell, budget)].tolist()]

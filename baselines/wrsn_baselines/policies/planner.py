@@ -57,10 +57,11 @@ class Planner(Dispatcher):
         """
         if len(requests) == 0:
             return requests
-        planned = np.zeros(len(now.legal), bool)
-        planned[[stop.site for plan in self._plans for stop in plan if stop.level > 0]] = True
-        free = ~planned[requests]
-        labels, centroids = partition(now.position[requests], now.lifetime[requests], len(self._plans))
-        chargers, regions = linear_sum_assignment(cdist(now.network.charger_position, centroids))
-        own = free & (labels == dict(zip(chargers.tolist(), regions.tolist(), strict=True)).get(now.charger, -1))
-        return requests[own if own.any() else free] if free.any() else requests
+        planned = [stop.site for plan in self._plans for stop in plan if stop.level > 0]
+        labels, centroids = partition(now.position.take(requests, axis=0), now.lifetime[requests], len(self._plans))
+        chargers, regions = linear_sum_assignment(cdist(now.charger_position, centroids))
+        own = labels == dict(zip(chargers.tolist(), regions.tolist(), strict=True)).get(now.charger, -1)
+        free = np.ones(len(now.legal), bool)
+        free[planned] = False
+        free = free[requests]
+        return next((chosen for wanted in (own & free, free) if len(chosen := requests[wanted])), requests)

@@ -1,13 +1,27 @@
 """One decision's facts, each read from the network at most once, and the actions that answer them."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.orders import BEARINGS, FULL
+
+Value = TypeVar("Value")
+
+
+class cached_property(Generic[Value]):
+    """As in functools, but without the lock that makes that one slow before Python 3.12."""
+
+    def __init__(self, read: Callable[[Any], Value]) -> None:
+        self._read = read
+
+    def __get__(self, situation: Any, owner: type) -> Value:
+        value = situation.__dict__[self._read.__name__] = self._read(situation)
+        return value
 
 
 class Situation:
@@ -24,8 +38,12 @@ class Situation:
         return self.network.capacity
 
     @cached_property
+    def charger_position(self) -> Floats:
+        return self.network.charger_position
+
+    @property
     def here(self) -> Floats:
-        return self.network.charger_position[self.charger]  # type: ignore[no-any-return]
+        return self.charger_position[self.charger]  # type: ignore[no-any-return]
 
     @cached_property
     def charger_energy(self) -> float:
@@ -51,11 +69,11 @@ class Situation:
     def requests(self, threshold: float | Floats, dying_within: float) -> Ints:
         """The nodes that can be charged now and are below `threshold` of their capacity, or dying."""
         asking = (self.energy <= threshold * self.capacity) | (self.lifetime < dying_within)
-        return np.flatnonzero(asking & self.chargeable)
+        return (asking & self.chargeable).nonzero()[0]
 
     def distance(self, nodes: Ints | slice) -> Floats:
-        offset = self.position[nodes] - self.here
-        return np.hypot(offset[:, 0], offset[:, 1])
+        x, y = self.here.tolist()
+        return np.hypot(self.position[:, 0][nodes] - x, self.position[:, 1][nodes] - y)
 
     def nearest_station(self, point: Floats) -> int:
         """Its index among the stations."""
