@@ -29,7 +29,7 @@ def partition(points: Floats, lifetime: Floats, regions: int) -> tuple[Ints, Flo
 
 @compiled
 def _least(values: Floats, places: Ints) -> Ints:
-    """Fill `places` with where the lowest values are, lowest first and the first of equals. Faster than a whole sort."""
+    """Fill `places` with where the lowest values are, lowest first and the first of equals. Faster than a sort."""
     for i in range(len(values)):
         slot = min(i, len(places))
         while slot > 0 and values[i] < values[places[slot - 1]]:
