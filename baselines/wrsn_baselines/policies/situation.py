@@ -73,7 +73,7 @@ class Situation:
 
     def distance(self, nodes: Ints | slice) -> Floats:
         x, y = self.here.tolist()
-        return np.hypot(self.position[:, 0][nodes] - x, self.position[:, 1][nodes] - y)
+        return np.asarray(np.hypot(self.position[:, 0][nodes] - x, self.position[:, 1][nodes] - y))
 
     def nearest_station(self, point: Floats) -> int:
         """Its index among the stations."""
