@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# The matrices are small and the tests run side by side, so more threads would only get in one another's way.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 
 @pytest.fixture(scope="session")
 def real_data():
