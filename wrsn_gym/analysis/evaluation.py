@@ -74,7 +74,7 @@ class Evaluation:
             means = {metric: sum(self._values(name, metric)) / len(self.records[name]) for metric in shown}
             rows.append([name, self.mean(name).text(), behind, *(f"{mean:.2f}" for mean in means.values())])
             if self.bounds:
-                rows[-1].append(f"{sum(self.bounds.values()) / len(self.bounds) - means['service']:.2f}")
+                rows[-1].append(f"{sum(self.bounds.values()) / len(self.bounds) - means['service']:z.2f}")
         return rows
 
     def _values(self, policy: str, metric: str) -> list[float]:

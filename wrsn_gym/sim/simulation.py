@@ -66,7 +66,7 @@ class Simulation:
         sensors, horizon = self.world.nodes[: scenario.sensors], scenario.days * DAY
         offered_time = scenario.sensors * horizon
         moving_energy = state["distance"] * scenario.charger.move_energy
-        service = 100 * state["served_time"] / offered_time
+        service = min(100 * state["served_time"] / offered_time, 100.0)  # the sum can round to just above
         travel = 100 * moving_energy / (scenario.chargers * scenario.charger.power * horizon)
         latency = state["waiting_time"] / (offered_time * scenario.packet_rate * HOUR)
         uptime = state["time"] - sensors["down_time"]

@@ -30,7 +30,7 @@ def service_bound(scenario: Scenario, seed: int) -> float:
                 break
             at_these = at_higher
         seconds = min(seconds, at_these)
-    return 100 * seconds / (scenario.sensors * episode.horizon)
+    return 100 * (seconds / (scenario.sensors * episode.horizon))
 
 
 def _served_seconds(episode: Episode, price: Floats, teams: Teams | None) -> float:
