@@ -1,5 +1,7 @@
 """All that an episode's seed decides, future included, as arrays."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -9,6 +11,14 @@ from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.records import Records, World
 from wrsn_gym.sim.traffic import packet_count
 from wrsn_gym.units import DAY, HOUR
+
+
+class Supply(NamedTuple):
+    """A limit on charging: all the joules given, and all the visits made to give them, must fit the budget."""
+
+    budget: float
+    per_joule: float
+    per_visit: float
 
 
 class Episode:
@@ -40,18 +50,26 @@ class Episode:
         end = min(end, len(self.epoch_lengths))
         return _counts(self.world.rules, self.world.poisson, first, end, self.sensors) / self.scenario.traffic.epoch
 
-    def supply(self) -> float:
-        """The most joules that the chargers can give. Each battery that they fill also costs a docking."""
-        charger, station, fleet = self.scenario.charger, self.scenario.station, self.scenario.chargers
+    def supply(self) -> Supply:
+        """The tightest of three limits: the chargers' time; their time with refilling; and what the stations hold."""
+        charger, fleet = self.scenario.charger, self.scenario.chargers
+        refill = 1 / (self.scenario.station.refill_power or np.inf)
+        stored = fleet * charger.capacity + self.world.stations["energy"].sum() + self._station_harvest()
+        limits = (
+            Supply(fleet * self.horizon, 1 / charger.power, charger.docking_time),
+            Supply(fleet * (self.horizon + charger.capacity * refill), 1 / charger.power + refill, charger.docking_time),
+            Supply(float(stored), 1.0, 0.0),
+        )
+        return min(limits, key=self.most_joules)
+
+    def most_joules(self, supply: Supply) -> float:
+        """If every visit fills the largest battery."""
         largest = self.nodes["capacity"][self.nodes["rechargeable"]].max(initial=1e-9)
-        refill = 1 / (station.refill_power or np.inf)
-        seconds_per_joule = 1 / charger.power + charger.docking_time / largest
-        joules = fleet * min(
-            self.horizon / seconds_per_joule, (self.horizon + charger.capacity * refill) / (seconds_per_joule + refill)
-        )
-        return float(
-            min(joules, fleet * charger.capacity + self.world.stations["energy"].sum() + self._station_harvest())
-        )
+        return float(supply.budget / (supply.per_joule + supply.per_visit / largest))
+
+    def own_cost(self, price: Floats) -> Floats:
+        """The price of each sensor's sensing and sending a packet."""
+        return price[: self.sensors] * (self.scenario.sensor.sense_energy + self.scenario.sensor.send_energy)
 
     def paths_back(self, price: Floats) -> "csr_array[np.float64, tuple[int, int]]":
         """The links reversed, each as long as the price of its receiver's passing a packet on."""

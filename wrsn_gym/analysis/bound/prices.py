@@ -44,7 +44,7 @@ def energy_prices(episode: Episode) -> Floats:
     result = linprog(  # type: ignore[call-overload]
         -np.concatenate([np.ones(sensors), np.zeros(len(sender) + count)]),
         A_ub=sparse.vstack([spending[pays], giving]),
-        b_ub=np.append(own_energy(episode)[pays], episode.supply()) / unit,
+        b_ub=np.append(own_energy(episode)[pays], episode.most_joules(episode.supply())) / unit,
         A_eq=balance,
         b_eq=np.zeros(sensors),
         bounds=np.column_stack([np.zeros(len(upper)), upper]),

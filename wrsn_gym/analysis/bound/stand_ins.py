@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from wrsn_gym.analysis.bound.episode import Episode
+from wrsn_gym.analysis.bound.profits import Profits
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import compiled
 from wrsn_gym.units import HOUR
@@ -20,11 +21,6 @@ BATTERY_LEVELS = 4000
 BURN_PRICES = (0.03, 0.1, 0.3)  # seconds of profit for a second of one sensor's load on the head; any is valid
 
 Teams: TypeAlias = list[tuple[Ints, Floats]]  # for each head its cluster, and the sets of it that could stand in
-
-
-def profit(rates: Floats, cost: Floats) -> Floats:
-    """Per second served, at `cost` a packet; zero where it would be a loss."""
-    return np.maximum(1 - rates * np.minimum(cost, 1e300), 0.0)
 
 
 def can_follow_heads(episode: Episode) -> bool:
@@ -42,46 +38,42 @@ def possible_teams(episode: Episode) -> Teams:
     return [(members, _teams(episode, members)) for members in clusters]
 
 
-def stand_in_profit(episode: Episode, price: Floats, own: Floats, teams: Teams) -> float:
-    """In seconds. `own` is the price of each sensor's sensing and sending a packet."""
+def stand_in_profit(episode: Episode, price: Floats, profits: Profits, teams: Teams) -> float:
+    """In seconds."""
     sensors, graph, lengths = episode.sensors, episode.paths_back(price), episode.hour_lengths
-    rates, heads = episode.rates(0, len(lengths)), np.arange(sensors, len(price))
+    own, heads = episode.own_cost(price), np.arange(sensors, len(price))
     cost = own + dijkstra(graph, indices=heads)[:, :sensors]  # heads by sensors
     cheapest = cost.argmin(axis=0)
     first, second = np.sort(np.vstack([cost, np.full(sensors, np.inf)]), axis=0)[:2]
-    usual, fallback = profit(rates, first), profit(rates, second)
-    radio = episode.scenario.sensor
-    joules = radio.send_energy + radio.receive_energy
+    usual, fallback = profits.at_best(first), profits.at_best(second)
+    # A stand-in helps a sensor only if it is cheaper than this in some hour.
+    helpful_cost = ((profits.income - fallback) / np.maximum(profits.rates, 1e-300)).max(axis=0)
+    joules = episode.scenario.sensor.send_energy + episode.scenario.sensor.receive_energy
 
     total = 0.0
-    for index, head in enumerate(heads.tolist()):
-        is_its = cheapest == index
-        lost = (usual - fallback)[:, is_its].sum(axis=1)
-        gain = np.maximum(_best_team_gain(episode, price, own, rates, fallback, *teams[index]) - lost, 0.0) * lengths
+    for index, (members, choices) in enumerate(teams):
+        is_its, member_gains = cheapest == index, np.zeros((len(members), len(lengths)))
+        for row, member_cost in zip(member_gains, own + dijkstra(graph, indices=members)[:, :sensors], strict=True):
+            near = np.flatnonzero(member_cost < helpful_cost)
+            row[:] = np.maximum(profits.if_served(member_cost[near], near) - fallback[:, near], 0.0).sum(axis=1)
+        lost = (usual[:, is_its] - fallback[:, is_its]).sum(axis=1)
+        gain = np.maximum(_best_team(choices, member_gains) - lost, 0.0) * lengths
+        if not gain.any():
+            continue
         # What sending a second of its data to this head costs each sensor, against what the bound credits it with.
-        regret = np.where(is_its, usual, fallback) - (1 - rates * np.minimum(cost[index], 1e200))
+        regret = np.where(is_its, usual, fallback) - profits.if_served(cost[index])
         bounds = []
         for burn_price in np.array(BURN_PRICES) / max(joules * episode.scenario.packet_rate, 1e-12):
-            free_drain = np.maximum(rates * joules - regret / burn_price, 0.0).sum(axis=1) * lengths
-            bounds.append(_best_rests(episode, head, gain, free_drain, burn_price))
+            free_drain = np.maximum(profits.rates * joules - regret / burn_price, 0.0).sum(axis=1) * lengths
+            bounds.append(_best_rests(episode, sensors + index, gain, free_drain, burn_price))
         total += min(bounds)
     return total
 
 
-def _best_team_gain(
-    episode: Episode, price: Floats, own: Floats, rates: Floats, fallback: Floats, members: Ints, teams: Floats
-) -> Floats:
-    """For each hour, the most that any possible team of stand-ins adds to the profit per second."""
-    if len(members) == 0:
-        return np.zeros(len(rates))
-    cost = own + dijkstra(episode.paths_back(price), indices=members)[:, : episode.sensors]
-    gains, least_rate = np.empty((len(members), len(rates))), rates.min()
-    for row, member_cost in zip(gains, cost, strict=True):
-        near = np.flatnonzero(least_rate * np.minimum(member_cost, 1e300) < 1)
-        row[:] = np.maximum(profit(rates[:, near], member_cost[near]) - fallback[:, near], 0.0).sum(axis=1)
-    return np.asarray(
-        np.max([(teams[first : first + 500] @ gains).max(axis=0) for first in range(0, len(teams), 500)], axis=0)
-    )
+def _best_team(teams: Floats, member_gains: Floats) -> Floats:
+    """For each hour, the most that any of these teams gains."""
+    blocks = [(teams[first : first + 500] @ member_gains).max(axis=0) for first in range(0, len(teams), 500)]
+    return np.asarray(np.max(blocks, axis=0))
 
 
 def _teams(episode: Episode, members: Ints) -> Floats:

@@ -5,49 +5,69 @@ from scipy.sparse.csgraph import dijkstra
 
 from wrsn_gym.analysis.bound.episode import Episode
 from wrsn_gym.analysis.bound.prices import energy_prices, own_energy
-from wrsn_gym.analysis.bound.stand_ins import Teams, can_follow_heads, possible_teams, profit, stand_in_profit
+from wrsn_gym.analysis.bound.profits import Lives
+from wrsn_gym.analysis.bound.stand_ins import Teams, can_follow_heads, possible_teams, stand_in_profit
 from wrsn_gym.arrays import Floats
+from wrsn_gym.errors import InputError
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.simulation import Simulation
 
-CELLS_AT_ONCE = 1_000_000
+FLOORS = (1.0, 0.7, 0.0)  # for the price at a node that can be charged, as a share of the highest
 MARKUPS = (1.1, 1.2, 1.35)
+MARGINAL = 0.15  # a sensor with a smaller profit or loss than this is worth serving in some hours and not in others
 
 
 def service_bound(scenario: Scenario, seed: int) -> float:
     """In percent: no policy has a higher `service` in the episode of this scenario and seed."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"service_bound takes a wrsn_gym.Scenario, got {type(scenario).__name__}")
     simulation = Simulation(scenario)
     simulation.reset(seed)
     episode = Episode(scenario, simulation.world)
-    price, seconds = energy_prices(episode), scenario.sensors * episode.horizon
-    if price.any():
-        teams = possible_teams(episode) if episode.has_stand_ins and can_follow_heads(episode) else None
-        # The prices know nothing of stand-ins, which make service cheaper; higher ones may then give a lower bound.
-        at_these = _served_seconds(episode, price, teams)
-        for markup in MARKUPS if episode.has_stand_ins else ():
-            at_higher = _served_seconds(episode, price * markup, teams)
-            if at_higher >= at_these:
-                break
-            at_these = at_higher
-        seconds = min(seconds, at_these)
-    return 100 * (seconds / (scenario.sensors * episode.horizon))
+    price, offered = energy_prices(episode), scenario.sensors * episode.horizon
+    if not price.any():
+        return 100.0
+    if not episode.has_stand_ins:
+        return 100 * (_served_seconds(episode, price, None, offered) / offered)
+
+    # The prices know nothing of stand-ins. These make use of the far sensors, whose energy had been of little worth,
+    # and make all service cheaper, so higher prices often give a lower bound.
+    teams, charged = possible_teams(episode) if can_follow_heads(episode) else None, episode.nodes["rechargeable"]
+    least, best = offered, price
+    for floor in FLOORS:
+        raised = np.maximum(price, floor * price[charged].max(initial=0.0) * charged)
+        if (seconds := _served_seconds(episode, raised, teams, least)) < least:
+            least, best = seconds, raised
+    for markup in MARKUPS:
+        least = _served_seconds(episode, best * markup, teams, least)
+    return 100 * (least / offered)
 
 
-def _served_seconds(episode: Episode, price: Floats, teams: Teams | None) -> float:
-    sensors, radio = episode.sensors, episode.scenario.sensor
-    worth = price @ own_energy(episode) + price[episode.nodes["rechargeable"]].max(initial=0.0) * episode.supply()
-    own = price[:sensors] * (radio.sense_energy + radio.send_energy)
-    if episode.has_stand_ins and teams is None:  # any sensor might be a stand-in at any time
-        return float(worth + _profit(episode, own))
-    relayed = dijkstra(episode.paths_back(price), indices=np.arange(sensors, len(price)), min_only=True)[:sensors]
-    from_stand_ins = 0.0 if teams is None else stand_in_profit(episode, price, own, teams)
-    return float(worth + _profit(episode, own + relayed) + from_stand_ins)
+def _served_seconds(episode: Episode, price: Floats, teams: Teams | None, to_beat: float) -> float:
+    """The bound at these prices, or `to_beat` if that is lower."""
+    sensors, nodes, supply = episode.sensors, episode.nodes, episode.supply()
+    anywhere = episode.has_stand_ins and teams is None  # any sensor might be a stand-in at any time
+    charged, full_visit = nodes["rechargeable"], supply.per_visit + supply.per_joule * nodes["capacity"]
+    supply_price = (price * nodes["capacity"] / full_visit)[charged].max(initial=0.0)
+
+    # A visit's docking is paid for once: in the price of the energy that it brings, or as the cost of a revival.
+    is_marginal = np.abs(1 - episode.scenario.packet_rate * _packet_cost(episode, price, anywhere)) < MARGINAL
+    shared = np.flatnonzero(is_marginal & charged[:sensors])
+    price = price.copy()
+    price[shared] = np.minimum(price, supply_price * (full_visit - supply.per_visit / 2) / nodes["capacity"])[shared]
+    revival = np.clip(supply_price * full_visit - price * nodes["capacity"], 0.0, supply_price * supply.per_visit)
+
+    sensing_cost = price[:sensors] * episode.scenario.sensor.sense_energy
+    lives = Lives(episode, _packet_cost(episode, price, anywhere), sensing_cost, (revival * charged)[:sensors])
+    seconds = float(price @ own_energy(episode) + supply_price * supply.budget) + lives.total()
+    if teams is not None and seconds < to_beat:
+        seconds += stand_in_profit(episode, price, lives.table(), teams)
+    return min(seconds, to_beat)
 
 
-def _profit(episode: Episode, cost: Floats) -> float:
-    """Seconds, if each sensor is served in just those epochs in which its packets, at `cost` each, are worth it."""
-    lengths, block = episode.epoch_lengths, max(1, CELLS_AT_ONCE // episode.sensors)
-    return sum(
-        float(lengths[first : first + block] @ profit(episode.rates(first, first + block), cost).sum(axis=1))
-        for first in range(0, len(lengths), block)
-    )
+def _packet_cost(episode: Episode, price: Floats, anywhere: bool) -> Floats:
+    """For each sensor, the least that it costs to sense a packet and bring it to a head."""
+    if anywhere:
+        return episode.own_cost(price)
+    relayed = dijkstra(episode.paths_back(price), indices=np.arange(episode.sensors, len(price)), min_only=True)
+    return np.asarray(episode.own_cost(price) + relayed[: episode.sensors])
