@@ -19,6 +19,7 @@ class Supply(NamedTuple):
     budget: float
     per_joule: float
     per_visit: float
+    per_packet: float = 0.0  # that is taken on at a head
 
 
 class Episode:
@@ -55,9 +56,13 @@ class Episode:
         charger, fleet = self.scenario.charger, self.scenario.chargers
         refill = 1 / (self.scenario.station.refill_power or np.inf)
         stored = fleet * charger.capacity + self.world.stations["energy"].sum() + self._station_harvest()
+        collecting = self._collecting_time()
+        # The data that is still in the heads at the horizon, or that a charger is just taking on, was not paid for.
+        unpaid = collecting * self.scenario.head.buffer_packets * (len(self.nodes) - self.sensors + fleet)
+        seconds, charging, docking = fleet * self.horizon + unpaid, 1 / charger.power, charger.docking_time
         limits = (
-            Supply(fleet * self.horizon, 1 / charger.power, charger.docking_time),
-            Supply(fleet * (self.horizon + charger.capacity * refill), 1 / charger.power + refill, charger.docking_time),
+            Supply(seconds, charging, docking, collecting),
+            Supply(seconds + fleet * charger.capacity * refill, charging + refill, docking, collecting),
             Supply(float(stored), 1.0, 0.0),
         )
         return min(limits, key=self.most_joules)
@@ -76,6 +81,19 @@ class Episode:
         relaying = self.scenario.sensor.send_energy + self.scenario.sensor.receive_energy
         lengths = price[self.receiver] * relaying + 1e-300  # scipy must not take a free link for a missing one
         return csr_array((lengths, (self.receiver, self.sender)), shape=(len(price), len(price)))
+
+    def _collecting_time(self) -> float:
+        """The least seconds of a charger's time for a packet that reaches a head: its upload, and its share of a docking.
+
+        A wireless head is emptied while it is charged. A few packets do not repay counting the buffers as full.
+        """
+        scenario, head = self.scenario, self.scenario.head
+        buffers = head.buffer_packets * (len(self.nodes) - self.sensors + scenario.chargers)
+        offered = self.sensors * scenario.packet_rate * self.horizon
+        if head.kind == "wired" or scenario.courier.enabled or buffers > offered / 2:
+            return 0.0
+        docking = scenario.charger.docking_time / head.buffer_packets * (head.kind != "wireless")
+        return scenario.traffic.packet_bits / scenario.traffic.bit_rate + docking
 
     def _station_harvest(self) -> float:
         """A station may be late in moving, so each hour counts the best of its places."""

@@ -12,13 +12,12 @@ from scipy.sparse.csgraph import dijkstra
 
 from wrsn_gym.analysis.bound.episode import Episode
 from wrsn_gym.analysis.bound.profits import Profits
+from wrsn_gym.analysis.bound.rests import best_rests
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.compiled import compiled
 from wrsn_gym.units import HOUR
 
 MOST_CELLS, MOST_MEMBERS, MOST_TEAMS = 10_000_000, 400, 20_000  # beyond these the bound is looser, not slower
-BATTERY_LEVELS = 4000
-BURN_PRICES = (0.03, 0.1, 0.3)  # seconds of profit for a second of one sensor's load on the head; any is valid
+BURN_PRICES = (0.1, 0.18, 0.3, 0.55)  # seconds of profit for a second of one sensor's load on the head; any is valid
 
 Teams: TypeAlias = list[tuple[Ints, Floats]]  # for each head its cluster, and the sets of it that could stand in
 
@@ -38,11 +37,11 @@ def possible_teams(episode: Episode) -> Teams:
     return [(members, _teams(episode, members)) for members in clusters]
 
 
-def stand_in_profit(episode: Episode, price: Floats, profits: Profits, teams: Teams) -> float:
-    """In seconds."""
+def stand_in_profit(episode: Episode, price: Floats, toll: float, profits: Profits, teams: Teams) -> float:
+    """In seconds. Stand-ins bring buffers of their own, so only the heads charge `toll` a packet."""
     sensors, graph, lengths = episode.sensors, episode.paths_back(price), episode.hour_lengths
     own, heads = episode.own_cost(price), np.arange(sensors, len(price))
-    cost = own + dijkstra(graph, indices=heads)[:, :sensors]  # heads by sensors
+    cost = own + toll + dijkstra(graph, indices=heads)[:, :sensors]  # heads by sensors
     cheapest = cost.argmin(axis=0)
     first, second = np.sort(np.vstack([cost, np.full(sensors, np.inf)]), axis=0)[:2]
     usual, fallback = profits.at_best(first), profits.at_best(second)
@@ -62,10 +61,10 @@ def stand_in_profit(episode: Episode, price: Floats, profits: Profits, teams: Te
             continue
         # What sending a second of its data to this head costs each sensor, against what the bound credits it with.
         regret = np.where(is_its, usual, fallback) - profits.if_served(cost[index])
-        bounds = []
+        bounds, harvest = [], episode.harvest(sensors + index)
         for burn_price in np.array(BURN_PRICES) / max(joules * episode.scenario.packet_rate, 1e-12):
             free_drain = np.maximum(profits.rates * joules - regret / burn_price, 0.0).sum(axis=1) * lengths
-            bounds.append(_best_rests(episode, sensors + index, gain, free_drain, burn_price))
+            bounds.append(best_rests(episode.nodes[sensors + index], harvest, gain, free_drain, burn_price))
         total += min(bounds)
     return total
 
@@ -92,48 +91,3 @@ def _teams(episode: Episode, members: Ints) -> Floats:
     for row, clique in zip(teams, cliques, strict=True):
         row[clique] = 1.0
     return teams
-
-
-def _best_rests(episode: Episode, head: int, gain: Floats, free_drain: Floats, burn_price: float) -> float:
-    node, harvest = episode.nodes[head], episode.harvest(head)
-    step = (node["capacity"] - node["sleep_at"]) / BATTERY_LEVELS
-    recovery = node["wake_at"] - node["sleep_at"]
-    harvested = np.append(0.0, np.cumsum(harvest))
-    # A rest that begins in an hour ends no sooner than with all of that hour's harvest, and no later than with none.
-    needed = np.full(len(harvest), recovery)
-    earliest = np.searchsorted(harvested, harvested[:-1] + needed * (1 - 1e-9)) - 1
-    needed[0] = max(recovery, node["wake_at"] - node["energy"])
-    over_by = np.searchsorted(harvested, np.maximum.accumulate(harvested[1:] + needed * (1 + 1e-9))).clip(
-        max=len(harvest)
-    )
-    drained, gained = np.append(0.0, np.cumsum(free_drain)), np.append(0.0, np.cumsum(gain))
-    awake = (recovery - (drained[over_by] - drained[np.minimum(earliest, over_by)])) / step
-    values = _plan_rests(
-        free_drain / step, harvest / step, gained[over_by] - gained[:-1], over_by, awake, burn_price * step
-    )
-    return float(values[int(max(node["energy"] - node["sleep_at"], 0.0) / step)])
-
-
-@compiled
-def _plan_rests(drain: Floats, harvest: Floats, gain: Floats, over_by: Ints, awake: Floats, price: float) -> Floats:
-    """The best profit from each starting level of the battery above the floor, by dynamic programming backwards.
-
-    In each hour the head first spends its free `drain`, and any more at `price` a level; at the floor it may rest, gain
-    `gain`, and be back at level `awake` by hour `over_by`. A lower battery is never worse, so levels are rounded down.
-    """
-    value, earlier = np.zeros(BATTERY_LEVELS + 1), np.zeros(BATTERY_LEVELS + 1)
-    after_rest = np.zeros(len(drain))
-    for hour in range(len(drain) - 1, -1, -1):
-        resting = gain[hour] + after_rest[hour]
-        change = int(np.floor(harvest[hour] - drain[hour]))
-        ceiling = max(int(BATTERY_LEVELS - drain[hour]), 0)  # the harvest may have come first, and been spilled
-        for level in range(BATTERY_LEVELS + 1):
-            working = value[max(min(level + change, ceiling), 0)]
-            earlier[level] = max(working, resting - price * max(level - drain[hour], 0.0))
-        value, earlier = earlier, value
-        # Burning is put off until the hour of the rest: it costs the same then, and cannot be undone by a spill.
-        for start in range(np.searchsorted(over_by, hour), hour):
-            if over_by[start] != hour:
-                break
-            after_rest[start] = value[max(int(awake[start]), 0)]
-    return value

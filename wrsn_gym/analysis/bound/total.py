@@ -49,25 +49,26 @@ def _served_seconds(episode: Episode, price: Floats, teams: Teams | None, to_bea
     anywhere = episode.has_stand_ins and teams is None  # any sensor might be a stand-in at any time
     charged, full_visit = nodes["rechargeable"], supply.per_visit + supply.per_joule * nodes["capacity"]
     supply_price = (price * nodes["capacity"] / full_visit)[charged].max(initial=0.0)
+    toll = supply_price * supply.per_packet
 
     # A visit's docking is paid for once: in the price of the energy that it brings, or as the cost of a revival.
-    is_marginal = np.abs(1 - episode.scenario.packet_rate * _packet_cost(episode, price, anywhere)) < MARGINAL
+    is_marginal = np.abs(1 - episode.scenario.packet_rate * _packet_cost(episode, price, toll, anywhere)) < MARGINAL
     shared = np.flatnonzero(is_marginal & charged[:sensors])
     price = price.copy()
     price[shared] = np.minimum(price, supply_price * (full_visit - supply.per_visit / 2) / nodes["capacity"])[shared]
     revival = np.clip(supply_price * full_visit - price * nodes["capacity"], 0.0, supply_price * supply.per_visit)
 
     sensing_cost = price[:sensors] * episode.scenario.sensor.sense_energy
-    lives = Lives(episode, _packet_cost(episode, price, anywhere), sensing_cost, (revival * charged)[:sensors])
+    lives = Lives(episode, _packet_cost(episode, price, toll, anywhere), sensing_cost, (revival * charged)[:sensors])
     seconds = float(price @ own_energy(episode) + supply_price * supply.budget) + lives.total()
     if teams is not None and seconds < to_beat:
-        seconds += stand_in_profit(episode, price, lives.table(), teams)
+        seconds += stand_in_profit(episode, price, toll, lives.table(), teams)
     return min(seconds, to_beat)
 
 
-def _packet_cost(episode: Episode, price: Floats, anywhere: bool) -> Floats:
+def _packet_cost(episode: Episode, price: Floats, toll: float, anywhere: bool) -> Floats:
     """For each sensor, the least that it costs to sense a packet and bring it to a head."""
     if anywhere:
         return episode.own_cost(price)
     relayed = dijkstra(episode.paths_back(price), indices=np.arange(episode.sensors, len(price)), min_only=True)
-    return np.asarray(episode.own_cost(price) + relayed[: episode.sensors])
+    return np.asarray(episode.own_cost(price) + relayed[: episode.sensors] + toll)
