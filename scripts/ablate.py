@@ -13,9 +13,9 @@ import safetensors.numpy
 import wrsn_gym
 from wrsn_agents import run_folder, saved, training
 from wrsn_agents.recipe import Recipe
+from wrsn_gym.seeds import ABLATION_SEEDS
 from wrsn_gym.storage import read_json
 
-SEEDS = range(40_000, 40_020)
 SETTINGS: dict[str, dict[str, Any]] = {"as-trained": {}, "200-sensors": {"sensors": 200, "chargers": 1}}
 
 
@@ -47,4 +47,6 @@ if __name__ == "__main__":
         training.run(folder, training.settle({"steps": arguments.steps, **change}, {}), resume=True, progress=True)
         agents[name] = last_agent(folder)
     for label, keywords in SETTINGS.items():
-        print(label, wrsn_gym.evaluate(agents, seeds=SEEDS, out=arguments.folder / label, **keywords), sep="\n")
+        print(
+            label, wrsn_gym.evaluate(agents, seeds=ABLATION_SEEDS, out=arguments.folder / label, **keywords), sep="\n"
+        )

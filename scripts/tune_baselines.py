@@ -13,8 +13,8 @@ import gymnasium as gym
 import wrsn_baselines
 from wrsn_baselines.registry import POLICIES, TUNED
 from wrsn_gym.analysis.episode import play
+from wrsn_gym.seeds import FIRST_TUNING_SEED
 
-FIRST_SEED = 10_000
 LEAST_GAIN = 0.1  # points; less is noise, and would only make the search wander
 
 
@@ -64,7 +64,9 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="+", help="search these settings, and keep the others")
     arguments = parser.parse_args()
     for policy_name in arguments.policies or wrsn_baselines.names(arguments.env):
-        found = tune(arguments.env, policy_name, range(FIRST_SEED, FIRST_SEED + arguments.episodes), arguments.only)
+        found = tune(
+            arguments.env, policy_name, range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + arguments.episodes), arguments.only
+        )
         stored = json.loads(TUNED.read_text(encoding="utf-8"))
         stored.setdefault(arguments.env, {})[policy_name] = found
         TUNED.write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")

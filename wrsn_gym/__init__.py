@@ -1,6 +1,6 @@
 """Gymnasium environments for wireless rechargeable sensor networks. Importing this registers their ids."""
 
-from wrsn_gym.analysis.bound import service_bound
+from wrsn_gym.analysis.bound.total import service_bound
 from wrsn_gym.analysis.evaluation import Evaluation
 from wrsn_gym.envs.columns import CandidateColumn, ChargerColumn, NetworkColumn, SiteColumn
 from wrsn_gym.envs.policy import Policy, ShortlistPolicy

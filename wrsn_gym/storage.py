@@ -5,6 +5,7 @@ import importlib.metadata
 import json
 import os
 import platform
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -54,6 +55,17 @@ def holding(folder: Path) -> Iterator[None]:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
     with lock:
         yield
+
+
+@contextlib.contextmanager
+def filling(folder: Path) -> Iterator[Path]:
+    """A place to write files aside. They move into the empty `folder` at the end, so an interrupted run leaves none."""
+    require_empty(folder)
+    with holding(folder), tempfile.TemporaryDirectory(prefix=".", dir=folder) as drafts:
+        yield Path(drafts)
+        require_empty(folder)
+        for file in Path(drafts).iterdir():
+            file.replace(folder / file.name)
 
 
 def require_empty(folder: Path, advice: str = "choose another folder") -> None:

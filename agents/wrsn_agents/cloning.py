@@ -10,23 +10,24 @@ from wrsn_agents.variety import varied
 from wrsn_gym import Policy
 from wrsn_gym.arrays import Ints
 from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.policy import simulation_of
 from wrsn_gym.envs.shortlist import CHARGING_ACTIONS, DATA, LEVELS, ShortlistView
 from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.seeds import FIRST_CLONING_SEED
 
-FIRST_SEED = 30_000
 EPOCHS, BATCH, LEARNING_RATE = 5, 256, 5e-3
 
 
 def demonstrations(teacher: Policy, scenario: Scenario, steps: int, vary: bool = True) -> tuple[Any, Any, Any]:
     """Shortlist observations, masks, and the teacher's choices. A choice that is not on the shortlist is left out."""
-    rng, seed, played, rows = np.random.default_rng(FIRST_SEED), FIRST_SEED, 0, []
+    rng, seed, played, rows = np.random.default_rng(FIRST_CLONING_SEED), FIRST_CLONING_SEED, 0, []
     while played < steps:
         env = WRSNEnv(scenario=varied(scenario, rng) if vary else scenario)
-        view = ShortlistView(env._simulation)
+        view = ShortlistView(simulation_of(env))
         observation, info = env.reset(seed=seed)
         teacher.reset(env)
         while "metrics" not in info:
-            action, seen = teacher.act(observation), view.observe(env._simulation.world)
+            action, seen = teacher.act(observation), view.observe(simulation_of(env).world)
             choice = shortlist_action(view.sites, int(action[0]), int(action[1]))
             if choice is not None:
                 rows.append((seen, view.mask(), choice))

@@ -6,7 +6,8 @@ from wrsn_gym.envs.shortlist import DATA, DYING, LEVELS, LOW, SLOTS, STATION, WA
 
 WIDTH, CRITIC_WIDTH = 32, 64
 GROUP_OF_SLOT: list[int] = np.searchsorted([DYING, LOW, DATA, STATION, WAIT], np.arange(SLOTS), side="right").tolist()
-GROUPS = GROUP_OF_SLOT[-1] + 1
+GROUP_SIZES: list[int] = np.bincount(GROUP_OF_SLOT).tolist()
+GROUPS = len(GROUP_SIZES)
 # Each slot gets a score per level and one for a visit without charging. These are the ones that are actions.
 LOGITS = [
     slot * (len(LEVELS) + 1) + score

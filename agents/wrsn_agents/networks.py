@@ -6,7 +6,7 @@ import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
-from wrsn_agents.layout import CRITIC_WIDTH, GROUP_OF_SLOT, GROUPS, LOGITS, WIDTH
+from wrsn_agents.layout import CRITIC_WIDTH, GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS, WIDTH
 from wrsn_gym.envs.columns import NetworkColumn
 from wrsn_gym.envs.shortlist import COLUMNS, LEVELS, SLOTS
 
@@ -22,14 +22,14 @@ class SiteScorer(nn.Module):
     `inference.site_logits` is the same actor in numpy.
     """
 
-    membership: torch.Tensor
+    group_of_slot: torch.Tensor
     logit_places: torch.Tensor
 
     def __init__(self) -> None:
         super().__init__()
         summary = len(NetworkColumn) + GROUPS * COLUMNS
         self.latent_dim_pi, self.latent_dim_vf = len(LOGITS), CRITIC_WIDTH
-        self.register_buffer("membership", torch.eye(GROUPS)[torch.tensor(GROUP_OF_SLOT)], persistent=False)
+        self.register_buffer("group_of_slot", torch.tensor(GROUP_OF_SLOT), persistent=False)
         self.register_buffer("logit_places", torch.tensor(LOGITS), persistent=False)
         self.summary = nn.Linear(summary, CRITIC_WIDTH)
         self.context = nn.Linear(CRITIC_WIDTH, GROUPS * WIDTH)
@@ -41,10 +41,12 @@ class SiteScorer(nn.Module):
         )
 
     def forward(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        sites, summary = self._split(observations)
-        context = self.context(self.summary(summary).relu()).view(-1, GROUPS, WIDTH)
-        first = (self.site(sites) + self.membership @ context).relu_()
-        scores = self.scores(self.hidden(first).relu_())
+        centred = 4 * observations - 2
+        sites = centred[:, : SLOTS * COLUMNS].reshape(-1, SLOTS, COLUMNS)
+        means = [group.mean(1) for group in torch.split(sites, GROUP_SIZES, dim=1)]
+        summary = self.summary(torch.cat([centred[:, SLOTS * COLUMNS :], *means], dim=1)).relu()
+        context = self.context(summary).view(-1, GROUPS, WIDTH).index_select(1, self.group_of_slot)
+        scores = self.scores(self.hidden((self.site(sites) + context).relu_()).relu_())
         return scores.flatten(1).index_select(1, self.logit_places), self.forward_critic(observations)
 
     def forward_actor(self, observations: torch.Tensor) -> torch.Tensor:
@@ -53,12 +55,6 @@ class SiteScorer(nn.Module):
     def forward_critic(self, observations: torch.Tensor) -> torch.Tensor:
         latent: torch.Tensor = self.critic(4 * observations[:, CRITIC_COLUMNS] - 2)
         return latent
-
-    def _split(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        centred = 4 * observations - 2
-        sites = centred[:, : SLOTS * COLUMNS].reshape(-1, SLOTS, COLUMNS)
-        means = (self.membership / self.membership.sum(0)).T @ sites
-        return sites, torch.cat([centred[:, SLOTS * COLUMNS :], means.flatten(1)], dim=1)
 
 
 class SitePolicy(MaskableActorCriticPolicy):
@@ -70,6 +66,15 @@ class SitePolicy(MaskableActorCriticPolicy):
 
     def drop_anchor(self) -> None:
         self.anchor.load_state_dict(self.mlp_extractor.state_dict())
+
+    def forward(self, obs: Any, deterministic: bool = False, action_masks: Any = None) -> Any:
+        """As in the base class, whose distribution objects take longer than the network."""
+        logits, latent = self.mlp_extractor(obs)
+        log_chances = _masked(logits, action_masks)
+        running = log_chances.exp().cumsum(1)
+        drawn = (running <= torch.rand(len(running), 1) * running[:, -1:]).sum(1)
+        actions = log_chances.argmax(1) if deterministic else drawn
+        return actions, self.value_net(latent), log_chances.gather(1, actions[:, None])[:, 0]
 
     def evaluate_actions(self, obs: Any, actions: torch.Tensor, action_masks: Any = None) -> Any:
         logits, latent = self.mlp_extractor(obs)
@@ -87,5 +92,5 @@ class SitePolicy(MaskableActorCriticPolicy):
             tensor.zero_()
 
 
-def _masked(logits: torch.Tensor, masks: torch.Tensor) -> torch.Tensor:
-    return logits.masked_fill(masks == 0, -1e8).log_softmax(1)
+def _masked(logits: torch.Tensor, masks: Any) -> torch.Tensor:
+    return (logits if masks is None else logits.masked_fill(torch.as_tensor(masks) == 0, -1e8)).log_softmax(1)

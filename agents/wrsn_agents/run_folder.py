@@ -50,11 +50,13 @@ def load_checkpoint(folder: Path, policy: BasePolicy) -> Curve:
         return []
     try:
         with safetensors.safe_open(folder / CHECKPOINT, "pt") as file:
-            curve: Curve = json.loads(file.metadata()["curve"])
+            version, curve = file.metadata()["format"], list(json.loads(file.metadata()["curve"]))
+        if version != str(FORMAT):
+            raise ValueError(f"it has format {version}, and this version of wrsn-gym reads format {FORMAT}")
         tensors = safetensors.torch.load((folder / CHECKPOINT).read_bytes())
         policy.load_state_dict({name[7:]: tensor for name, tensor in tensors.items() if name.startswith("policy.")})
     except (safetensors.SafetensorError, LookupError, RuntimeError, TypeError, ValueError) as error:
-        raise InputError(f"{folder / CHECKPOINT} is damaged: {error}") from None
+        raise InputError(f"{folder / CHECKPOINT} cannot be resumed from: {error}") from None
     optimizer = policy.optimizer.state_dict()
     for name, tensor in tensors.items():
         if name.startswith("optimizer."):

@@ -13,7 +13,7 @@ from gymnasium import spaces
 from wrsn_agents.inference import NETWORKS, Weights
 from wrsn_gym import InputError, Policy, ShortlistPolicy
 from wrsn_gym.arrays import Bools, Floats32
-from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, PRESETS
+from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, PRESETS, check_env_id
 from wrsn_gym.envs.shortlist import SIZE
 from wrsn_gym.storage import read_json, write_atomically, write_json
 
@@ -86,6 +86,7 @@ def load(source: str | os.PathLike[str] = SHIPPED_NAME, env_id: str = DEFAULT_EN
 
     A `.zip` is a pickle, which can run any code: load only those that you trust.
     """
+    check_env_id(env_id)
     folder = shipped_folder(env_id) if source == SHIPPED_NAME else Path(source)
     if folder is None:
         raise InputError(f"no trained agent is shipped for {env_id}; make one with: wrsn-gym train --env {env_id}")

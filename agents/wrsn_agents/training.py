@@ -6,12 +6,10 @@ import numbers
 import os
 import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
@@ -21,13 +19,14 @@ import wrsn_baselines
 from wrsn_agents import cloning, run_folder, saved
 from wrsn_agents.networks import SitePolicy
 from wrsn_agents.recipe import Recipe, flow_learner, site_learner
+from wrsn_baselines.torch_threads import one_torch_thread
 from wrsn_gym import InputError, Policy
 from wrsn_gym.analysis.episode import play
 from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, make_env
+from wrsn_gym.seeds import SEEDS_PER_RUN, VALIDATION_SEEDS
 from wrsn_gym.storage import holding
 
 DEFAULT_STEPS, DEFAULT_FLOW_STEPS, MAX_STEPS, MAX_SEED = 2_000_000, 200_000, 10**10, 4000
-VALIDATION_SEEDS = range(20_000, 20_008)
 CHECKPOINTS, MOST_STEPS_UNSAVED = 8, 500_000
 CLONED_SHARE, MOST_CLONED_STEPS = 0.08, 160_000
 
@@ -86,10 +85,10 @@ def run(folder: Path, settings: dict[str, Any], resume: bool = False, progress: 
     env_id, steps = settings["env"], settings["steps"]
     scenario = type(make_env(env_id).get_wrapper_attr("scenario"))(**settings["scenario"])
     env = make_env(env_id, scenario=scenario, **({} if env_id in FLOW_LEVEL else {"view": "shortlist"}))
-    seed = 1_000_000 * (settings["seed"] + 1)  # the lanes' first episodes count up from it, clear of all other seeds
+    seed = SEEDS_PER_RUN * (settings["seed"] + 1)
     redraw = 1 if sys.stderr.isatty() else 30  # seconds; a log file keeps every one
     bar = tqdm(total=steps, unit="step", unit_scale=True, disable=not progress, mininterval=redraw)
-    with holding(folder), _lean_torch(), bar:
+    with holding(folder), one_torch_thread(), bar:
         run_folder.begin_run(folder, settings, resume)
         recipe, is_cloned = Recipe(**settings["recipe"]), settings["clone"] != "none"
         if env_id in FLOW_LEVEL:
@@ -163,14 +162,3 @@ class _Keeper(BaseCallback):
     def _on_step(self) -> bool:
         self._bar.update(min(self._learner.num_timesteps, self._bar.total) - self._bar.n)
         return True
-
-
-@contextlib.contextmanager
-def _lean_torch() -> Iterator[None]:
-    """The networks are too small to gain from a second thread, and one makes a run repeatable."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)

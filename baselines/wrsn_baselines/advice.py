@@ -8,9 +8,10 @@ import numpy as np
 
 from wrsn_baselines.policies.joint import Hybrid
 from wrsn_gym.analysis.episode import steps
-from wrsn_gym.analysis.sizing import FIRST_SEED, Plan, Survey
+from wrsn_gym.analysis.sizing import Plan, Survey
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.errors import InputError
+from wrsn_gym.seeds import FIRST_TUNING_SEED
 from wrsn_gym.units import DAY
 
 # Each plan tried has at least this many times the headroom of the last one that failed.
@@ -95,7 +96,7 @@ def try_plan(survey: Survey, plan: Plan, target: float, runs: int) -> Trial:
     env = WRSNEnv(scenario=survey.scenario(plan))
     service: list[float] = []
     while len(service) < runs and min(service, default=target) >= target:
-        service.append(settled_service(env, survey.season.settling_days, FIRST_SEED + len(service)))
+        service.append(settled_service(env, survey.season.settling_days, FIRST_TUNING_SEED + len(service)))
     return Trial(plan, tuple(service), min(service) >= target and plan.headroom >= 1)
 
 

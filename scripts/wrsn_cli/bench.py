@@ -10,10 +10,10 @@ import typer
 
 from wrsn_gym.analysis import speed
 from wrsn_gym.envs.policy import Policy
+from wrsn_gym.seeds import FIRST_TUNING_SEED
 
 ENV_ID = "WRSNHybrid-v0"
 LARGE: dict[str, Any] = {"sensors": 5000, "chargers": 30}
-FIRST_SEED = 10_000
 
 
 class Figure(NamedTuple):
@@ -45,7 +45,7 @@ def bench(
 def _figures(episodes: int, leak_episodes: int) -> Iterator[Figure]:
     import wrsn_baselines
 
-    seeds = range(FIRST_SEED, FIRST_SEED + episodes)
+    seeds = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + episodes)
     for view, policy in (("full", wrsn_baselines.make("edf")), ("shortlist", speed.RandomLegal())):
         small = _timings(policy, seeds, view=view)
         yield _against_cartpole(f"step, {view} view", small, lambda timing: timing.step, 3)
@@ -66,7 +66,9 @@ def _figures(episodes: int, leak_episodes: int) -> Iterator[Figure]:
 
 
 def _timings(policy: Policy, seeds: range, **keywords: Any) -> list[Timing]:
-    speed.record(policy, gym.make(ENV_ID, view=keywords.get("view", "full"), days=2), FIRST_SEED)  # loads the kernels
+    speed.record(
+        policy, gym.make(ENV_ID, view=keywords.get("view", "full"), days=2), FIRST_TUNING_SEED
+    )  # loads the kernels
     env, timings = gym.make(ENV_ID, **keywords), []
     for seed in seeds:
         actions, whole = speed.record(policy, env, seed)
@@ -86,7 +88,7 @@ def _time(seconds: float) -> str:
 
 def _started(**keywords: Any) -> gym.Env[Any, Any]:
     env = gym.make(ENV_ID, **keywords)
-    env.reset(seed=FIRST_SEED)
+    env.reset(seed=FIRST_TUNING_SEED)
     return env
 
 
@@ -95,7 +97,7 @@ def _growth(episodes: int) -> int:
     import psutil
 
     env, resident = gym.make(ENV_ID, view="shortlist"), []
-    actions, _ = speed.record(speed.RandomLegal(), env, FIRST_SEED)
+    actions, _ = speed.record(speed.RandomLegal(), env, FIRST_TUNING_SEED)
     for count in (episodes // 10, episodes):
         for _ in range(count):
             env.reset()

@@ -1,7 +1,7 @@
 """`wrsn-gym evaluate`."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,16 +22,9 @@ def evaluate(
     out: options.Out = None,
     workers: Annotated[int, typer.Option(help="Local processes.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="The address of a dask scheduler.", show_default=False)] = None,
-    scenario: options.ScenarioFile = None,
-    sensors: options.Sensors = None,
-    chargers: options.Chargers = None,
-    days: options.Days = None,
-    positions: options.Positions = None,
-    weather: options.Weather = None,
-    radio_range: options.RadioRange = None,
+    **keywords: Any,
 ) -> None:
     """Compare policies on the same seeds. Writes episodes.csv and report.html; exits 1 if a policy fails."""
-    keywords = options.env_keywords(locals())
     from wrsn_cli.policies import resolve_policies
 
     seed_list, out = options.parse_seeds(seeds), out or options.new_folder("results", "evaluate")

@@ -5,6 +5,7 @@ import sys
 import typer
 
 from wrsn_cli import bench, evaluate, listing, plan, render, reproduce, train
+from wrsn_cli.options import with_scenario_flags
 from wrsn_gym.errors import InputError
 
 app = typer.Typer(
@@ -14,11 +15,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-app.command()(evaluate.evaluate)
-app.command()(train.train)
+app.command()(with_scenario_flags(evaluate.evaluate))
+app.command()(with_scenario_flags(train.train))
 app.command()(reproduce.reproduce)
-app.command()(plan.plan)
-app.command()(render.render)
+app.command()(with_scenario_flags(plan.plan, leave_out=("chargers",)))
+app.command()(with_scenario_flags(render.render))
 app.command()(bench.bench)
 app.command("list")(listing.list_all)
 

@@ -1,6 +1,9 @@
 """The flags that several subcommands share."""
 
 import datetime
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,26 +14,35 @@ from wrsn_gym.errors import InputError
 MAX_SEEDS = 100_000
 
 
-def _scenario_flag(text: str) -> Any:
-    return typer.Option(help=text, rich_help_panel="Scenario", show_default=False)
-
-
 EnvId = Annotated[str, typer.Option("--env", help="The env id; `wrsn-gym list` shows them.")]
 Out = Annotated[Path | None, typer.Option(help="The folder to write to. Default: a new one.", show_default=False)]
-ScenarioFile = Annotated[str | None, _scenario_flag("A TOML file, or wireless-only, static-sink or combined-vehicle.")]
-Sensors = Annotated[int | None, _scenario_flag("How many; the field grows to keep their density.")]
-Chargers = Annotated[int | None, _scenario_flag("How many.")]
-Days = Annotated[float | None, _scenario_flag("The length of an episode.")]
-Positions = Annotated[Path | None, _scenario_flag("A file of sensor coordinates.")]
-Weather = Annotated[str | None, _scenario_flag("A weather file, or long-island, boulder or parabolic.")]
-RadioRange = Annotated[float | None, _scenario_flag("In metres.")]
 
-SCENARIO_FLAGS = ("scenario", "sensors", "chargers", "days", "positions", "weather", "radio_range")
+SCENARIO_FLAGS: dict[str, tuple[type, str]] = {
+    "scenario": (str, "A TOML file, or wireless-only, static-sink or combined-vehicle."),
+    "sensors": (int, "How many; the field grows to keep their density."),
+    "chargers": (int, "How many."),
+    "days": (float, "The length of an episode."),
+    "positions": (Path, "A file of sensor coordinates."),
+    "weather": (str, "A weather file, or long-island, boulder or parabolic."),
+    "radio_range": (float, "In metres."),
+}
 
 
-def env_keywords(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Those of a command's `arguments` that are scenario flags and were given."""
-    return {name: arguments[name] for name in SCENARIO_FLAGS if arguments.get(name) is not None}
+def with_scenario_flags(command: Callable[..., None], leave_out: tuple[str, ...] = ()) -> Callable[..., None]:
+    """The scenario flags in place of the command's `**keywords`, which receives those that were given."""
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        command(**{name: value for name, value in arguments.items() if value is not None})
+
+    *parameters, _keywords = inspect.signature(command).parameters.values()
+    for name, (kind, text) in SCENARIO_FLAGS.items():
+        if name not in leave_out:
+            flag: Any = Annotated[kind | None, typer.Option(help=text, rich_help_panel="Scenario", show_default=False)]
+            parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag))
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
 
 
 def new_folder(parent: str, name: str) -> Path:

@@ -1,8 +1,6 @@
 """`wrsn-gym plan`."""
 
 import math
-import tempfile
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -12,7 +10,7 @@ from wrsn_gym.errors import InputError
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.scenario.validation import MAX_SENSORS
-from wrsn_gym.storage import holding, require_empty
+from wrsn_gym.storage import filling, require_empty
 
 MAX_SIDE = 1e6
 
@@ -23,22 +21,16 @@ def plan(
     charger_price: Annotated[float, typer.Option(help="Of one mobile charger.")] = 3.0,
     target: Annotated[float, typer.Option(help="The service, in percent, that a plan must give.")] = 99.0,
     runs: Annotated[int, typer.Option(help="The simulations that a plan must pass, on seeds from 10,000.")] = 3,
-    scenario: options.ScenarioFile = None,
-    sensors: options.Sensors = None,
     side: Annotated[
         float | None, typer.Option(help="Of a square field, in metres.", rich_help_panel="Scenario")
     ] = None,
-    days: options.Days = None,
-    positions: options.Positions = None,
-    weather: options.Weather = None,
-    radio_range: options.RadioRange = None,
     out: options.Out = None,
+    **keywords: Any,
 ) -> None:
     """Say how many solar heads and chargers a field needs, and where the heads go.
 
     The plan is the cheapest found that gets through the darkest `--days` of the weather in simulation.
     """
-    keywords = options.env_keywords(locals())
     from wrsn_baselines.advice import advise, check_request
     from wrsn_cli import plan_report
     from wrsn_gym.analysis.sizing import Prices, Survey
@@ -48,15 +40,12 @@ def plan(
     out = out or options.new_folder("results", "plan")
     require_empty(out)
     survey = Survey(_field(keywords, side), Prices(head_price, charger_price))
-    # The files are written aside and moved in at the end, so that an interrupted run leaves the folder empty.
-    with holding(out), tempfile.TemporaryDirectory(prefix=".", dir=out) as drafts:
+    with filling(out) as drafts:
         print(plan_report.describe_field(survey), flush=True)
         advice = advise(
             survey, budget, target, runs, lambda trial: print(plan_report.describe_trial(trial), flush=True)
         )
-        plan_report.write_files(Path(drafts), survey, advice, budget)
-        for file in Path(drafts).iterdir():
-            file.replace(out / file.name)
+        plan_report.write_files(drafts, survey, advice, budget)
     print(f"\n{plan_report.describe_answer(survey, advice, budget, target)}\nWritten to {out}")
 
 

@@ -11,7 +11,8 @@ from scipy.spatial import cKDTree
 
 from wrsn_baselines.advice import Advice, Trial, affords
 from wrsn_gym.analysis.energy_balance import chargers_needed
-from wrsn_gym.analysis.sizing import FIRST_SEED, Plan, Survey
+from wrsn_gym.analysis.sizing import Plan, Survey
+from wrsn_gym.seeds import FIRST_TUNING_SEED
 from wrsn_gym.viz.plan import draw_plan
 from wrsn_gym.viz.style import save
 
@@ -27,7 +28,7 @@ def describe_field(survey: Survey) -> str:
         f"Weather: {season.irradiance:.0f} W/m2 in the {_count(season.days, 'day')} from {first.day} {first:%B},"
         f" which takes at least {_count(survey.fewest_heads, 'solar head')}.\n"
         f"Prices: {prices.head:,.10g} a head, {prices.charger:,.10g} a charger.\n"
-        f"Simulating on seeds from {FIRST_SEED:,}:"
+        f"Simulating on seeds from {FIRST_TUNING_SEED:,}:"
     )
 
 
@@ -78,7 +79,7 @@ def write_files(folder: Path, survey: Survey, advice: Advice, budget: float) -> 
     trials = [
         (trial.plan.heads, trial.plan.chargers, f"{trial.plan.cost:.10g}", seed, f"{service:.3f}", trial.passed)
         for trial in advice.trials
-        for seed, service in enumerate(trial.service, FIRST_SEED)
+        for seed, service in enumerate(trial.service, FIRST_TUNING_SEED)
     ]
     _write_csv(folder / "trials.csv", ("heads", "chargers", "cost", "seed", "service", "passed"), trials)
     failed = [trial.plan for trial in advice.trials if not trial.passed]

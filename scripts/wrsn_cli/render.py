@@ -6,7 +6,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -30,16 +30,9 @@ def render(
     out: Annotated[Path | None, typer.Option(help=OUT_HELP, show_default=False)] = None,
     frames: Annotated[int, typer.Option(min=1, max=MAX_FRAMES, help="Evenly spaced in simulated time.")] = 90,
     until_day: Annotated[float | None, typer.Option(help=UNTIL_HELP, show_default=False)] = None,
-    scenario: options.ScenarioFile = None,
-    sensors: options.Sensors = None,
-    chargers: options.Chargers = None,
-    days: options.Days = None,
-    positions: options.Positions = None,
-    weather: options.Weather = None,
-    radio_range: options.RadioRange = None,
+    **keywords: Any,
 ) -> None:
     """Write a GIF of policies side by side on one seed."""
-    keywords = options.env_keywords(locals())
     from tqdm import tqdm
 
     from wrsn_cli.policies import resolve_policies

@@ -1,8 +1,6 @@
 """`wrsn-gym reproduce`."""
 
 import importlib
-import tempfile
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,7 +10,7 @@ from rich.text import Text
 
 from wrsn_cli import options
 from wrsn_gym.errors import unknown
-from wrsn_gym.storage import holding, require_empty, write_atomically
+from wrsn_gym.storage import filling
 
 PAPERS = ("hybrid", "fleet", "self-sustaining", "interference", "sencar")
 
@@ -28,14 +26,9 @@ def reproduce(
     from wrsn_baselines.experiments.claims import claims_csv
 
     out = out or options.new_folder("results", paper)
-    require_empty(out)
-    experiment = importlib.import_module(f"wrsn_baselines.experiments.{paper.replace('-', '_')}")
-    # The figures are drawn aside and moved in at the end, so that an interrupted run leaves the folder empty.
-    with holding(out), tempfile.TemporaryDirectory(prefix=".", dir=out) as drafts:
-        claims = experiment.run(Path(drafts), quick)
-        write_atomically(out / "claims.csv", claims_csv(claims))
-        for figure in Path(drafts).iterdir():
-            figure.replace(out / figure.name)
+    with filling(out) as drafts:
+        claims = importlib.import_module(f"wrsn_baselines.experiments.{paper.replace('-', '_')}").run(drafts, quick)
+        (drafts / "claims.csv").write_bytes(claims_csv(claims).encode())
     table = Table("claim", "paper", "measured [95%]", "verdict", box=None)
     for claim in claims:
         table.add_row(*map(Text, claim.row()))

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,16 +17,9 @@ def train(
     clone: Annotated[str | None, typer.Option(help="The baseline to imitate first, or none. Default: triage.")] = None,
     out: options.Out = None,
     resume: Annotated[bool, typer.Option("--resume", help="Continue the run in --out, with its settings.")] = False,
-    scenario: options.ScenarioFile = None,
-    sensors: options.Sensors = None,
-    chargers: options.Chargers = None,
-    days: options.Days = None,
-    positions: options.Positions = None,
-    weather: options.Weather = None,
-    radio_range: options.RadioRange = None,
+    **keywords: Any,
 ) -> None:
     """Train an agent with stable-baselines3, into a run folder that `evaluate --policy` accepts."""
-    keywords = options.env_keywords(locals())
     if resume and out is None:
         raise InputError("--resume needs --out, the folder of the run to continue")
     from wrsn_agents import training

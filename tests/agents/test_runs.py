@@ -36,7 +36,7 @@ def test_a_run_folder_holds_its_story_and_the_best_agent(run):
     assert "torch" in stored["versions"]
     assert list(run.glob("tensorboard/events.*"))
     env, agent = gym.make(TINY["env_id"], sensors=30, days=15), wrsn_agents.load(run)
-    score = sum(play(agent, env, seed)["metrics"]["score"] for seed in range(20_000, 20_008)) / 8
+    score = sum(play(agent, env, seed)["metrics"]["score"] for seed in range(20_000, 20_016)) / 16
     assert score == pytest.approx(max(float(row["validation_score"]) for row in curve(run)))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from wrsn_gym.errors import InputError
-from wrsn_gym.planning.tours import arrival_times, nearest_neighbour_order, path_length, shortest_order
+from wrsn_gym.planning.tours import arrival_times, path_length, shortest_order
 
 START = np.zeros(2)
 ENDS = pytest.mark.parametrize("end", [None, START, np.array([100.0, 30.0])], ids=["open", "closed", "elsewhere"])
@@ -20,11 +20,6 @@ def test_length_and_arrivals_of_a_worked_path():
     assert path_length(points, START) == 9
     assert path_length(points, START, START) == 12
     assert arrival_times(points, START, np.array([10.0, 99.0]), 2.0).tolist() == [2.5, 14.5]
-
-
-def test_nearest_neighbour_zigzags_on_a_line():
-    points = np.array([[-2.0, 0], [1, 0], [5, 0], [-10, 0]])
-    assert nearest_neighbour_order(points, START).tolist() == [1, 0, 2, 3]
 
 
 @ENDS

@@ -128,6 +128,23 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path, st
     assert (tmp_path / "out/episodes.csv").read_text() == expected
 
 
+def test_workers_need_no_copy_of_the_weather_file(tmp_path):
+    weather = tmp_path / "weather.csv"
+    weather.write_text("hour,irradiance,wind\n" + "".join(f"{h},{400 * (6 < h % 24 < 18)},4\n" for h in range(72)))
+    sweep = {"env_id": "WRSNSelfSustaining-v0", "seeds": [0, 1], "days": 1, "sensors": 60, "weather": weather}
+    expected = wrsn_gym.evaluate({"edf": wrsn_baselines.make("edf")}, **sweep)
+
+    class Sent:
+        def __reduce__(self):  # by the time that the sweep is sent off, the file is gone
+            weather.unlink()
+            return wrsn_baselines.make, ("edf",)
+
+        reset, act = Dice.reset, Dice.act
+
+    result = wrsn_gym.evaluate({"edf": Sent()}, workers=2, **sweep)
+    assert result.episodes.equals(expected.episodes)
+
+
 def test_a_failing_policy_costs_no_other_results_and_may_be_mended(tmp_path):
     result = wrsn_gym.evaluate({"broken": Broken(), "dice": Dice()}, seeds=[1, 2], out=tmp_path, **SMALL)
     assert "seed 1: ZeroDivisionError" in result.failures["broken"]

@@ -19,10 +19,10 @@ from wrsn_gym.inputs.weather import DAYS_PER_YEAR, HOURS_PER_YEAR, Weather
 from wrsn_gym.inputs.weather_files import read_weather
 from wrsn_gym.planning.layout import check_layout, sensor_positions
 from wrsn_gym.scenario.scenario import MAX_CHARGERS, Scenario
+from wrsn_gym.seeds import FIRST_TUNING_SEED
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 
-FIRST_SEED = 10_000  # the test seeds lie below
 MAX_HEADS = 5_000
 SETTLING_DAYS = 30
 CLIMATE_YEARS = 30
@@ -143,7 +143,7 @@ def darkest_season(scenario: Scenario) -> Season:
 def lay_out_heads(field: Scenario, count: int) -> Layout:
     """Place `count` heads, and route every sensor to one."""
     simulation = Simulation(field.replace(head={"count": count}, weather=Scenario().weather, days=1))
-    simulation.reset(FIRST_SEED)
+    simulation.reset(FIRST_TUNING_SEED)
     network, sensors = Network(simulation), field.sensors
     demand = float(network.planned_drain[network.rechargeable].sum())
     if demand == 0:
@@ -156,7 +156,7 @@ def _typical_weather(name: str) -> Weather:
     """A file as it is; a climate as its mean year."""
     if name not in CLIMATES:
         return read_weather(name)
-    years = generate_weather(name, np.random.default_rng(FIRST_SEED), CLIMATE_YEARS * DAYS_PER_YEAR, 0)
+    years = generate_weather(name, np.random.default_rng(FIRST_TUNING_SEED), CLIMATE_YEARS * DAYS_PER_YEAR, 0)
     return Weather(years.irradiance.reshape(CLIMATE_YEARS, -1).mean(axis=0), None, 0)
 
 
@@ -164,7 +164,7 @@ def _pinned(scenario: Scenario, season: Season) -> Scenario:
     """One layout of sensors under an open sky: the scenario's shade is drawn at random, and is nobody's real field."""
     check_layout(scenario)
     return scenario.replace(
-        positions=sensor_positions(scenario, np.random.default_rng(FIRST_SEED)),
+        positions=sensor_positions(scenario, np.random.default_rng(FIRST_TUNING_SEED)),
         start_day=season.start_day,
         days=season.settling_days + season.days,
         until="horizon",

@@ -14,11 +14,11 @@ from wrsn_gym.envs.shortlist import ShortlistView
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.seeds import FIRST_UNSEEDED
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 
 VIEWS: dict[str, type[FullView | ShortlistView]] = {"full": FullView, "shortlist": ShortlistView}
-FIRST_UNSEEDED = 2**32  # episodes that nobody seeded are never the test seeds
 
 
 def episode_seed(seed: int | None, rng: np.random.Generator) -> int:

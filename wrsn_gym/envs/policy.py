@@ -7,6 +7,7 @@ from wrsn_gym.arrays import Bools, Floats32, Ints
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.envs.shortlist import ShortlistView
 from wrsn_gym.errors import InputError
+from wrsn_gym.sim.simulation import Simulation
 
 
 class Policy(Protocol):
@@ -25,6 +26,11 @@ def engine_env(env: Any) -> WRSNEnv:
     if not isinstance(inner, WRSNEnv):
         raise InputError(f"this policy dispatches mobile chargers site by site, which {inner} does not offer")
     return inner
+
+
+def simulation_of(env: Any) -> Simulation:
+    """For our own tools. It holds the weather to come, so no policy may read it."""
+    return engine_env(env)._simulation
 
 
 class ShortlistPolicy:

@@ -21,6 +21,7 @@ FLOW_LEVEL = {
     "WRSNInterference-v0": "wrsn_gym.flow.interference.env:InterferenceEnv",
     "WRSNSenCar-v0": "wrsn_gym.flow.sencar.env:SenCarEnv",
 }
+ENV_IDS = (*PRESETS, *FLOW_LEVEL)
 
 
 def register_envs() -> None:
@@ -35,10 +36,14 @@ def register_envs() -> None:
         gym.register(env_id, entry_point=entry_point)
 
 
+def check_env_id(env_id: str) -> None:
+    if env_id not in ENV_IDS:
+        raise unknown("env", env_id, ENV_IDS)
+
+
 def make_env(env_id: str, **keywords: Any) -> gym.Env[Any, Any]:
     """`gym.make`, with an error that lists the ids."""
-    if env_id not in [*PRESETS, *FLOW_LEVEL]:
-        raise unknown("env", env_id, [*PRESETS, *FLOW_LEVEL])
+    check_env_id(env_id)
     return gym.make(env_id, **keywords)
 
 

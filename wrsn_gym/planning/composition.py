@@ -53,7 +53,7 @@ def _least_cost_sources(scenario: Scenario, sensors: Floats, terrain: Terrain, m
     cell, sources = task_cells(scenario, sensors), np.empty(len(sensors), np.int64)
     for number in range(cell.max() + 1):
         own = np.flatnonzero(cell == number)
-        ground = zip(sun[:, own].mean(axis=1), wind[:, own].mean(axis=1), months, strict=True)
+        ground = zip(sun[:, own].mean(axis=1), wind[:, own].mean(axis=1), map(terrain.climate, months), strict=True)
         ambient = np.hstack([daily_income(scenario, *conditions) for conditions in ground])
         income = np.minimum(np.insert(ambient, Source.WIRELESS, wireless_income(scenario), axis=0), drain)
         tasks = np.full_like(income[:1], harvesting.task_share * len(own) * drain)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.inputs.weather import Weather
 from wrsn_gym.planning.composition import Source, sensor_sources
 from wrsn_gym.planning.heads import place_heads
 from wrsn_gym.planning.layout import sensor_positions
@@ -28,10 +29,12 @@ class Deployment(NamedTuple):
     months: list[Month]
 
 
-def deploy(scenario: Scenario, months: list[int], rng: np.random.Generator) -> Deployment:
+def deploy(
+    scenario: Scenario, months: list[int], rng: np.random.Generator, recorded: Weather | None = None
+) -> Deployment:
     """It depends on the calendar, the climate and the terrain, never on the weather to come or on any action."""
     layout_rng, terrain_rng, source_rng, station_rng = rng.spawn(4)
-    sensors, terrain = sensor_positions(scenario, layout_rng), Terrain(scenario, terrain_rng)
+    sensors, terrain = sensor_positions(scenario, layout_rng), Terrain(scenario, terrain_rng, recorded)
     sources = sensor_sources(scenario, sensors, terrain, months, source_rng)
     wireless = sensors[sources == Source.WIRELESS]
     heads, messages = place_heads(scenario, sensors, terrain, months[0], scenario.head.count)

@@ -31,13 +31,6 @@ def arrival_times(points: Floats, start: Floats, service_time: Floats | float, s
     return arrival
 
 
-def nearest_neighbour_order(points: Floats, start: Floats) -> Ints:
-    """The order that always goes to the closest point not yet visited."""
-    route = unordered_route(len(points))
-    _go_to_nearest(distance_table(points, start), route)
-    return route[1:-1]
-
-
 def shortest_order(points: Floats, start: Floats, end: Floats | None = None) -> Ints:
     """A short order, typically a few percent above the shortest: no 2-opt or or-opt move improves it."""
     route = unordered_route(len(points))

@@ -76,10 +76,6 @@ class Scenario(WholeScenario):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.positions is not None and self.sensors != len(self.positions):
-            raise ValueError(
-                f"sensors is {self.sensors} but positions has {len(self.positions)} rows; leave sensors out"
-            )
         if self.head.count is not None and self.head.count > self.sensors:
             raise ValueError(f"head.count must be at most sensors ({self.sensors}), got {self.head.count}")
         if self.head.placement == "distributed" and self.sensors > MAX_NEGOTIATING:

@@ -42,7 +42,9 @@ class WholeScenario(Parameters):
     def __init__(self, **values: Any) -> None:
         if values.get("positions") is not None:
             values["positions"] = _coordinates(values["positions"])
-            values.setdefault("sensors", len(values["positions"]))
+            rows = len(values["positions"])
+            if values.setdefault("sensors", rows) != rows:
+                raise InputError(f"sensors is {values['sensors']} but positions has {rows} rows; leave sensors out")
         try:
             super().__init__(**values)
         except ValidationError as error:

@@ -26,7 +26,7 @@ def build_world(scenario: Scenario, rules: Records, recorded: Weather | None, se
     calendar = month_of_hour(weather.first_hour + np.arange(len(weather.irradiance)))
     month_rows = (calendar - calendar[0]) % 12
     months = ((calendar[0] + np.arange(month_rows.max() + 1)) % 12).tolist()
-    deployment = deploy(scenario, months, deployment_rng)
+    deployment = deploy(scenario, months, deployment_rng, recorded)
     places, links = lay_out(scenario, deployment)
 
     rules = rules.copy()

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import gymnasium as gym
 
-from wrsn_gym.analysis.bound import service_bound
+from wrsn_gym.analysis.bound.total import bound_of
 from wrsn_gym.analysis.episode import record_episode
-from wrsn_gym.envs.policy import Policy
+from wrsn_gym.envs.policy import Policy, simulation_of
 
 
 class Task(NamedTuple):
@@ -18,9 +18,9 @@ class Task(NamedTuple):
 
 def perform(task: Task, env: gym.Env[Any, Any], policy: Policy | None) -> dict[str, Any]:
     """The episode's record, `{"bound": percent}`, or `{"error": why}`."""
-    if policy is None:
-        return {"bound": service_bound(env.get_wrapper_attr("scenario"), task.seed)}
     try:
+        if policy is None:
+            return {"bound": bound_of(simulation_of(env), task.seed)}
         return record_episode(policy, env, task.seed, task.with_map)
     except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]

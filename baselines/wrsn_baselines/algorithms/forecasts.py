@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from wrsn_baselines.torch_threads import one_torch_thread
 from wrsn_gym.arguments import amounts
 from wrsn_gym.arrays import Floats
 from wrsn_gym.errors import InputError
@@ -64,16 +65,11 @@ def lstm(history: Floats, seed: int = 0, updates: int = 1000) -> Forecaster:
     def predict(windows: torch.Tensor) -> Any:
         return layers[1](layers[0](windows)[0][:, -1])
 
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)  # the net is too small to gain from more, and its result must not depend on them
-    try:
-        with torch.random.fork_rng(devices=[]):
-            torch.manual_seed(seed)
-            memory = torch.nn.LSTM(1, HIDDEN_UNITS, num_layers=2, batch_first=True)
-            layers = torch.nn.ModuleList([memory, torch.nn.Linear(HIDDEN_UNITS, 1)])
-            _train(layers, predict, scaled(_windows(history, LAGS, mean)), scaled(history), updates)
-    finally:
-        torch.set_num_threads(threads)
+    with one_torch_thread(), torch.random.fork_rng(devices=[]):
+        torch.manual_seed(seed)
+        memory = torch.nn.LSTM(1, HIDDEN_UNITS, num_layers=2, batch_first=True)
+        layers = torch.nn.ModuleList([memory, torch.nn.Linear(HIDDEN_UNITS, 1)])
+        _train(layers, predict, scaled(_windows(history, LAGS, mean)), scaled(history), updates)
 
     def forecast(series: Floats) -> Floats:
         with torch.no_grad():

@@ -10,9 +10,17 @@ from wrsn_baselines.algorithms.exact_route import MOST_REQUESTS, exact_order
 from wrsn_baselines.algorithms.insertion import insert_by_deadline
 from wrsn_baselines.algorithms.weighted_sum import weighted_sum_order
 from wrsn_gym.errors import InputError
-from wrsn_gym.planning.tours import nearest_neighbour_order, path_length, shortest_order
+from wrsn_gym.planning.tours import path_length, shortest_order
 
 START, SPEED = np.array([80.0, 80.0]), 2.0
+
+
+def nearest_neighbour_order(points, start):
+    left, order = list(range(len(points))), []
+    while left:
+        order.append(min(left, key=lambda index: np.hypot(*(points[index] - (points[order[-1]] if order else start)))))
+        left.remove(order[-1])
+    return np.array(order, int)
 
 
 def instances(number, count, horizon, service=600.0):

@@ -92,6 +92,7 @@ def test_the_budget_goes_to_the_cheapest():
         (["gredy"], {}, r"unknown policy 'gredy' \(did you mean 'greedy'\?\); allowed: greedy"),
         (["greedy"], {"treshold": 1}, "unknown setting of greedy 'treshold'"),
         (["greedy"], {"threshold": float("nan")}, "threshold must be .* from 0 to 1"),
+        (["greedy", "WRSNFlet-v0"], {}, "unknown env 'WRSNFlet-v0'"),
         (["edf"], {"level": 2.5}, "level must be of type int"),
         (["greedy", "WRSNSenCar-v0"], {}, "does not fit WRSNSenCar-v0: .*allowed: sencar"),
         (["sencar", "WRSNHybrid-v0"], {}, "it solves the model of WRSNSenCar-v0"),

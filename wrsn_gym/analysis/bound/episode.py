@@ -83,7 +83,7 @@ class Episode:
         return csr_array((lengths, (self.receiver, self.sender)), shape=(len(price), len(price)))
 
     def _collecting_time(self) -> float:
-        """The least seconds of a charger's time for a packet that reaches a head: its upload, and its share of a docking.
+        """A charger's least seconds for each packet that reaches a head: its upload, and its share of a docking.
 
         A wireless head is emptied while it is charged. A few packets do not repay counting the buffers as full.
         """

@@ -39,12 +39,15 @@ def energy_prices(episode: Episode) -> Floats:
     relaying = (radio.send_energy + radio.receive_energy) / per_packet
     spending = sparse.hstack([sensing, relaying * entering, -sparse.diags_array(charged)], format="csr")
     pays = np.flatnonzero(nodes["is_sensor"] | nodes["rechargeable"])
-    giving = sparse.csr_array(np.concatenate([np.zeros(sensors + len(sender)), np.ones(count)])[None])
+    supply = episode.supply()
+    joules = episode.most_joules(supply)
+    collecting = np.full(sensors, supply.per_packet * joules / supply.budget / per_packet)  # as energy not given
+    giving = sparse.csr_array(np.concatenate([collecting, np.zeros(len(sender)), np.ones(count)])[None])
     upper = np.concatenate([np.ones(sensors), np.full(len(sender) + count, np.inf)])
     result = linprog(  # type: ignore[call-overload]
         -np.concatenate([np.ones(sensors), np.zeros(len(sender) + count)]),
         A_ub=sparse.vstack([spending[pays], giving]),
-        b_ub=np.append(own_energy(episode)[pays], episode.most_joules(episode.supply())) / unit,
+        b_ub=np.append(own_energy(episode)[pays], joules) / unit,
         A_eq=balance,
         b_eq=np.zeros(sensors),
         bounds=np.column_stack([np.zeros(len(upper)), upper]),

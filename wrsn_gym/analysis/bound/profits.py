@@ -29,9 +29,9 @@ class Profits(NamedTuple):
 class Lives:
     """A dead sensor works again only after a visit, so it cannot be served in just its hours of light traffic.
 
-    Let being alive be an asset that is worth from nothing up to `revival`, and credit a live sensor with each change in
-    its worth. No life then loses more than its revival cost, so the credits may replace those costs. Any such worths are
-    valid. The tightest are what it gains, from each epoch on, to be alive at `cost` a packet.
+    Let being alive be an asset that is worth from nothing up to `revival`, and credit a live sensor with each change
+    in its worth. No life then loses more than its revival cost, so the credits may replace those costs. Any such
+    worths are valid. The tightest are what it gains, from each epoch on, to be alive at `cost` a packet.
     """
 
     def __init__(self, episode: Episode, cost: Floats, sensing_cost: Floats, revival: Floats) -> None:
@@ -51,7 +51,10 @@ class Lives:
     def _backwards(self, block: int, worth: Floats) -> Iterator[tuple[Floats, Profits]]:
         """`block` epochs at a time. `worth` follows, and ends as that of being alive at the start."""
         for first in reversed(range(0, len(self._episode.epoch_lengths), block)):
-            lengths, rates = self._episode.epoch_lengths[first : first + block], self._episode.rates(first, first + block)
+            lengths, rates = (
+                self._episode.epoch_lengths[first : first + block],
+                self._episode.rates(first, first + block),
+            )
             in_vain = -rates * self._sensing_cost
             living = np.maximum(1 - rates * np.minimum(self._cost, 1e200), in_vain)
             credit = _credits(living, lengths, self._revival, worth)

@@ -31,9 +31,9 @@ def _plan_rests(
 ) -> Floats:
     """The best profit from each starting level of the battery above the floor, by dynamic programming backwards.
 
-    In each hour the head first spends its free `drain`, and any more at `price` a level. At the floor it may rest, until
-    some time in the hour before `soonest` at the least, and before `latest` at the most. A lower battery is never worse,
-    so levels are rounded down.
+    In each hour the head first spends its free `drain`, and any more at `price` a level. At the floor it may rest; it
+    then wakes in the hour before `soonest`, that before `latest`, or one between. A lower battery is never worse, so
+    levels are rounded down.
     """
     hours = len(drain)
     value, earlier = np.zeros(BATTERY_LEVELS + 1), np.zeros(BATTERY_LEVELS + 1)

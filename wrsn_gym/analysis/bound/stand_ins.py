@@ -60,7 +60,7 @@ def stand_in_profit(episode: Episode, price: Floats, toll: float, profits: Profi
         if not gain.any():
             continue
         # What sending a second of its data to this head costs each sensor, against what the bound credits it with.
-        regret = np.where(is_its, usual, fallback) - profits.if_served(cost[index])
+        regret = np.maximum(np.where(is_its, usual, fallback) - profits.if_served(cost[index] - toll), 0.0)
         bounds, harvest = [], episode.harvest(sensors + index)
         for burn_price in np.array(BURN_PRICES) / max(joules * episode.scenario.packet_rate, 1e-12):
             free_drain = np.maximum(profits.rates * joules - regret / burn_price, 0.0).sum(axis=1) * lengths

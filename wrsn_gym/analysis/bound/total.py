@@ -1,5 +1,7 @@
 """The bound itself: the worth of all the energy there is, plus the profit of every sensor-second that shows one."""
 
+import numbers
+
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
@@ -21,8 +23,15 @@ def service_bound(scenario: Scenario, seed: int) -> float:
     """In percent: no policy has a higher `service` in the episode of this scenario and seed."""
     if not isinstance(scenario, Scenario):
         raise InputError(f"service_bound takes a wrsn_gym.Scenario, got {type(scenario).__name__}")
-    simulation = Simulation(scenario)
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError(f"seed must be an integer from 0 up, got {seed!r}")
+    return bound_of(Simulation(scenario), seed)
+
+
+def bound_of(simulation: Simulation, seed: int) -> float:
+    """`service_bound` for a simulation, which has its weather with it and is reset."""
     simulation.reset(seed)
+    scenario = simulation.scenario
     episode = Episode(scenario, simulation.world)
     price, offered = energy_prices(episode), scenario.sensors * episode.horizon
     if not price.any():

@@ -68,8 +68,8 @@ class Panel:
         self._routes.set_data(*links.reshape(-1, 2).T)
         self._move_trails(trails.up_to(network))
         charge = network.energy / network.capacity
-        if network.scenario.head.kind == "wired":
-            charge[network.scenario.sensors :] = 1.0  # on the mains
+        if network.scenario.head.kind in ("mains", "wired"):
+            charge[network.scenario.sensors :] = 1.0
         for name, chosen in _nodes_by_symbol(network).items():
             self._place(name, position[chosen], charge[chosen])
         stored = np.minimum(network.station_energy / network.scenario.station.capacity, 1.0)
@@ -98,8 +98,8 @@ def legend_handles(scenario: Scenario) -> list[Line2D]:
     """Only what this scenario can show."""
     occurs = {
         "harvesting sensor": scenario.harvesting.solar_share + scenario.harvesting.wind_share > 0,
-        "stand-in head": scenario.head.kind != "wired" and scenario.head.reselect,
-        "resting head": scenario.head.kind != "wired",
+        "stand-in head": scenario.head.kind == "solar" and scenario.head.reselect,
+        "resting head": scenario.head.kind in ("solar", "wireless"),
         "courier": scenario.courier.enabled,
     }
     handles = [

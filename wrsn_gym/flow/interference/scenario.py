@@ -87,10 +87,6 @@ class InterferenceScenario(WholeScenario):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.positions is not None and self.sensors != len(self.positions):
-            raise ValueError(
-                f"sensors is {self.sensors} but positions has {len(self.positions)} rows; leave sensors out"
-            )
         if any(abs(value) > 1e9 for point in (*(self.positions or ()), self.sink or ()) for value in point):
             raise ValueError("positions and sink must lie within 1e9 m of the origin")
         needed = self.radio.initial_power * self.charger.tour_time

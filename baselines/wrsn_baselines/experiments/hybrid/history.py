@@ -7,7 +7,7 @@ import numpy as np
 from wrsn_gym.analysis.episode import steps
 from wrsn_gym.arrays import Floats
 from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.envs.policy import Policy
+from wrsn_gym.envs.policy import Policy, simulation_of
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import DAY
 
@@ -26,20 +26,15 @@ class History(NamedTuple):
     outage: Floats  # percent of the time that each node was down or cut off
 
 
-class _OpenBooks(WRSNEnv):
-    def metrics_so_far(self) -> dict[str, float]:
-        return self._simulation.books()["metrics"]
-
-
 def record_history(scenario: Scenario, policy: Policy, seed: int) -> History:
     """`scenario.days` must be whole."""
-    env = _OpenBooks(scenario=scenario)
+    env = WRSNEnv(scenario=scenario)
     network, heads = env.network, slice(scenario.sensors, None)
     times, pages, charge = [0.0], [], []
     for info in steps(policy, env, seed):
         while len(times) <= scenario.days and (network.time >= len(times) * DAY or "metrics" in info):
             times.append(network.time)
-            pages.append(env.metrics_so_far())
+            pages.append(simulation_of(env).books()["metrics"])
             charge.append(100 * network.energy[heads] / network.capacity[heads])
 
     def daily(name: str) -> Floats:

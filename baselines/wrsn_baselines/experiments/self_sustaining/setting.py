@@ -11,10 +11,10 @@ from wrsn_baselines.policies.intervals import AllCover, ShortestIntervalFirst, c
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.policy import simulation_of
 from wrsn_gym.planning.composition import Source
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.units import HOUR
 
 THRESHOLD = 0.2
@@ -88,7 +88,7 @@ class Episode:
         self._env = WRSNEnv(scenario=scenario)
         self._env.reset(seed=seed)
         self.scenario, self.network = scenario, self._env.network
-        self.simulation: Simulation = self._env._simulation
+        self.simulation = simulation_of(self._env)
         self.sensors: Floats = self.network.position[: scenario.sensors]
         self.metrics: dict[str, float] = {}
 
