@@ -1,60 +1,86 @@
 """A warm start: imitate a baseline before reinforcement learning begins."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 
+from wrsn_agents.inference import site_logits
 from wrsn_agents.variety import varied
 from wrsn_gym import Policy
-from wrsn_gym.arrays import Ints
+from wrsn_gym.arrays import Bools, Floats32, Ints
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.envs.policy import simulation_of
 from wrsn_gym.envs.shortlist import CHARGING_ACTIONS, DATA, LEVELS, ShortlistView
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.seeds import FIRST_CLONING_SEED
+from wrsn_gym.sim.records import NOBODY
 
-EPOCHS, BATCH, LEARNING_RATE = 5, 256, 5e-3
+LESSONS, EPOCHS, BATCH, LEARNING_RATE = 3, 3, 256, 5e-3
+NEAREST_LEVEL = [int(np.abs(np.log(np.array(LEVELS) / max(level, 1))).argmin()) for level in range(LEVELS[-1] + 1)]
+
+Example = tuple[Floats32, Bools, int]  # a shortlist observation, its mask, and the teacher's choice
 
 
-def demonstrations(teacher: Policy, scenario: Scenario, steps: int, vary: bool = True) -> tuple[Any, Any, Any]:
-    """Shortlist observations, masks, and the teacher's choices. A choice that is not on the shortlist is left out."""
-    rng, seed, played, rows = np.random.default_rng(FIRST_CLONING_SEED), FIRST_CLONING_SEED, 0, []
-    while played < steps:
-        env = WRSNEnv(scenario=varied(scenario, rng) if vary else scenario)
-        view = ShortlistView(simulation_of(env))
-        observation, info = env.reset(seed=seed)
-        teacher.reset(env)
-        while "metrics" not in info:
-            action, seen = teacher.act(observation), view.observe(simulation_of(env).world)
-            choice = shortlist_action(view.sites, int(action[0]), int(action[1]))
-            if choice is not None:
-                rows.append((seen, view.mask(), choice))
-            observation, *_, info = env.step(action)
-            played += 1
-        seed += 1
-    observations, masks, choices = zip(*rows, strict=True)
-    return torch.from_numpy(np.array(observations)), torch.from_numpy(np.array(masks)), torch.tensor(choices)
+class Classroom(WRSNEnv):
+    """The full view, in which only the sensors on the shortlist are legal, so that a teacher picks among those."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario=scenario)
+        self.shortlist = ShortlistView(simulation_of(self))
+
+    def action_masks(self) -> Bools:
+        legal, sites = super().action_masks(), self.shortlist.sites
+        listed = np.arange(len(legal)) >= self.scenario.sensors
+        listed[sites[sites != NOBODY]] = True
+        return legal & listed
+
+
+def clone(policy: MaskableActorCriticPolicy, teacher: Policy, scenario: Scenario, steps: int, vary: bool) -> None:
+    """After the first lesson the pupil does the charging, and so learns from its own mistakes (Ross et al., 2011)."""
+    rng, seed = np.random.default_rng(FIRST_CLONING_SEED), FIRST_CLONING_SEED
+    examples: list[Example] = []
+    for lesson in range(LESSONS):
+        pupil = {name: tensor.numpy() for name, tensor in policy.state_dict().items()} if lesson else None
+        while len(examples) < steps * (lesson + 1) / LESSONS:
+            examples += demonstrate(teacher, Classroom(varied(scenario, rng) if vary else scenario), seed, pupil)
+            seed += 1
+        _study(policy, examples)
+
+
+def demonstrate(teacher: Policy, env: Classroom, seed: int, pupil: Any = None) -> Iterator[Example]:
+    """One episode. `pupil` is the weights of a site network, which then picks whom to charge and by how much."""
+    observation, info = env.reset(seed=seed)
+    teacher.reset(env)
+    while "metrics" not in info:
+        seen, mask = env.shortlist.observe(simulation_of(env).world), env.shortlist.mask()
+        action = teacher.act(observation)
+        choice = shortlist_action(env.shortlist.sites, int(action[0]), int(action[1]))
+        if choice is not None:
+            yield seen, mask, choice
+            if pupil is not None and choice < CHARGING_ACTIONS:
+                logits = np.where(mask, site_logits(pupil, seen), -np.inf)
+                action = env.shortlist.full_action(logits[:CHARGING_ACTIONS].argmax())
+        observation, *_, info = env.step(action)
 
 
 def shortlist_action(sites: Ints, site: int, level: int) -> int | None:
     """The one that goes to the same site, with the nearest level."""
     slots = np.flatnonzero(sites == site)
     if len(slots) and slots[0] < DATA and level > 0:
-        return int(slots[0] * len(LEVELS) + np.abs(np.log(np.array(LEVELS) / level)).argmin())
+        return int(slots[0] * len(LEVELS) + NEAREST_LEVEL[level])
     return int(CHARGING_ACTIONS + slots[-1] - DATA) if len(slots) and slots[-1] >= DATA else None
 
 
-def clone(
-    policy: MaskableActorCriticPolicy, teacher: Policy, scenario: Scenario, steps: int, vary: bool = True
-) -> None:
-    observations, masks, choices = demonstrations(teacher, scenario, steps, vary)
+def _study(policy: MaskableActorCriticPolicy, examples: list[Example]) -> None:
+    observations, masks, choices = (torch.from_numpy(np.array(column)) for column in zip(*examples, strict=True))
     optimizer = torch.optim.Adam(policy.parameters())
     batches = [batch for _ in range(EPOCHS) for batch in torch.split(torch.randperm(len(choices)), BATCH)]
     for done, batch in enumerate(batches):
         optimizer.param_groups[0]["lr"] = LEARNING_RATE * (1 - done / len(batches))
-        _, log_probability, _ = policy.evaluate_actions(observations[batch], choices[batch], masks[batch])
+        logits = policy.mlp_extractor.forward_actor(observations[batch]).masked_fill(~masks[batch], -1e8)
         optimizer.zero_grad()
-        (-log_probability.mean()).backward()  # type: ignore[no-untyped-call]
+        torch.autograd.backward(torch.nn.functional.cross_entropy(logits, choices[batch]))
         optimizer.step()

@@ -9,8 +9,9 @@ GROUP_OF_SLOT: list[int] = np.searchsorted([DYING, LOW, DATA, STATION, WAIT], np
 GROUP_SIZES: list[int] = np.bincount(GROUP_OF_SLOT).tolist()
 GROUPS = len(GROUP_SIZES)
 # Each slot gets a score per level and one for a visit without charging. These are the ones that are actions.
+SCORES = len(LEVELS) + 1
 LOGITS = [
-    slot * (len(LEVELS) + 1) + score
+    slot * SCORES + score
     for slot in range(SLOTS)
     for score in (range(len(LEVELS)) if slot < DATA else [len(LEVELS)])
 ]

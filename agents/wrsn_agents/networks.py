@@ -6,12 +6,12 @@ import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
-from wrsn_agents.layout import CRITIC_WIDTH, GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS, WIDTH
+from wrsn_agents.layout import CRITIC_WIDTH, GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS, SCORES, WIDTH
 from wrsn_gym.envs.columns import NetworkColumn
-from wrsn_gym.envs.shortlist import COLUMNS, LEVELS, SLOTS
+from wrsn_gym.envs.shortlist import COLUMNS, SLOTS
 
 # The shaped rewards already price the batteries. A critic that saw them would learn how they go with a lucky layout.
-PRICED = (NetworkColumn.SERVING, NetworkColumn.ALIVE, NetworkColumn.MEAN_CHARGE)
+PRICED = (NetworkColumn.SERVING, NetworkColumn.ALIVE, NetworkColumn.DYING, NetworkColumn.MEAN_CHARGE)
 CRITIC_COLUMNS = [SLOTS * COLUMNS + column for column in NetworkColumn if column not in PRICED]
 
 
@@ -35,19 +35,26 @@ class SiteScorer(nn.Module):
         self.context = nn.Linear(CRITIC_WIDTH, GROUPS * WIDTH)
         self.site = nn.Linear(COLUMNS, WIDTH, bias=False)
         self.hidden = nn.Linear(WIDTH, WIDTH)
-        self.scores = nn.Linear(WIDTH, len(LEVELS) + 1)
+        self.scores = nn.Linear(WIDTH, SCORES)
         self.critic = nn.Sequential(
             nn.Linear(len(CRITIC_COLUMNS), CRITIC_WIDTH), nn.ReLU(), nn.Linear(CRITIC_WIDTH, CRITIC_WIDTH), nn.ReLU()
         )
 
     def forward(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        return self.as_logits(self.scores(self.features(observations))), self.forward_critic(observations)
+
+    def features(self, observations: torch.Tensor) -> torch.Tensor:
+        """By observation and slot: what the last layer weighs."""
         centred = 4 * observations - 2
         sites = centred[:, : SLOTS * COLUMNS].reshape(-1, SLOTS, COLUMNS)
         means = [group.mean(1) for group in torch.split(sites, GROUP_SIZES, dim=1)]
         summary = self.summary(torch.cat([centred[:, SLOTS * COLUMNS :], *means], dim=1)).relu()
         context = self.context(summary).view(-1, GROUPS, WIDTH).index_select(1, self.group_of_slot)
-        scores = self.scores(self.hidden((self.site(sites) + context).relu_()).relu_())
-        return scores.flatten(1).index_select(1, self.logit_places), self.forward_critic(observations)
+        hidden: torch.Tensor = self.hidden((self.site(sites) + context).relu_())
+        return hidden.relu_()
+
+    def as_logits(self, scores: torch.Tensor) -> torch.Tensor:
+        return scores.flatten(1).index_select(1, self.logit_places)
 
     def forward_actor(self, observations: torch.Tensor) -> torch.Tensor:
         return self.forward(observations)[0]

@@ -19,7 +19,7 @@ from wrsn_gym.sim.records import NOBODY, Phase, Record, World
 from wrsn_gym.sim.routing import best_parent
 from wrsn_gym.units import DAY, HOUR
 
-PROFIT_TIME = 0.4 * DAY  # a cheap sensor's lifetime counts up to about this: by then a charger could come again
+PROFIT_TIME = 0.1 * DAY  # a cheap sensor's lifetime counts up to about this: by then a charger could come again
 HOLDING_TIME = 90 * DAY  # energy is scarcest early on, so a joule loses worth at this pace while it waits to be spent
 WAITING_TIME = 3 * HOUR  # that a packet on its way is expected to wait still
 AVERAGING_TIME = 2 * DAY
@@ -95,7 +95,7 @@ def _potential(
         if node.claimed_by != NOBODY:
             promised = min(_on_its_way(world, node), node.capacity - energy)
         lifetime, gain = (energy + promised) / (drain[index] + 1e-300), profit[index] + relay[index]
-        lifetime = (min(lifetime, 0.6 * left) + min(lifetime, left)) / 2  # its drain may yet fall
+        lifetime = 0.75 * min(lifetime, left / 2) + 0.25 * min(lifetime, left)  # its drain may yet fall
         value += price * (lifetime * drain[index] / (1 + lifetime / (2 * HOLDING_TIME)) - promised)
         value += lifetime * (min(profit[index], 0.0) + max(gain, relay[index]) * PROFIT_TIME / (lifetime + PROFIT_TIME))
     return value

@@ -42,16 +42,17 @@ class NetworkColumn(IntEnum):
     SUNLIGHT = 3
     SERVING = 4
     ALIVE = 5
-    MEAN_CHARGE = 6
-    SUPPLY = 7
-    WAITING = 8
-    FULLEST_BUFFER = 9
-    HEAD_CHARGE = 10
-    HEADS_RESTING = 11
-    OWN_ENERGY = 12
-    OWN_CARGO = 13
-    OTHERS_CARGO = 14
-    OWN_TO_STATION = 15
+    DYING = 6
+    MEAN_CHARGE = 7
+    SUPPLY = 8
+    WAITING = 9
+    FULLEST_BUFFER = 10
+    HEAD_CHARGE = 11
+    HEADS_RESTING = 12
+    OWN_ENERGY = 13
+    OWN_CARGO = 14
+    OTHERS_CARGO = 15
+    OWN_TO_STATION = 16
 
 
 class CandidateColumn(IntEnum):

@@ -37,7 +37,7 @@ class WRSNEnv(gym.Env[Any, Any]):
     itself, or 1 to 32 for a point on its radio disk, anticlockwise from east, when there is nothing to charge.
 
     `view="shortlist"`. The observation is 38 candidates by `CandidateColumn`, flattened, then `NetworkColumn`; the
-    action is one of 119.
+    action is one of 200.
 
     The reward is the step's share of the score, in points out of 100: service, less travel and latency. `info` holds
     those three parts, `elapsed` (seconds), `charger` (who decides next) and `masked` (the action was illegal, and

@@ -3,7 +3,7 @@
 from wrsn_gym.arrays import Floats32
 from wrsn_gym.compiled import kernel
 from wrsn_gym.envs.columns import NetworkColumn
-from wrsn_gym.sim.nodes import energy_at, mean_drain
+from wrsn_gym.sim.nodes import energy_at
 from wrsn_gym.sim.records import NO_ROUTE, Record, World
 from wrsn_gym.sim.stations import stored_at, to_station
 from wrsn_gym.units import DAY, HOUR
@@ -15,6 +15,8 @@ HALF_CARRIED = 4.0
 HALF_DISTANCE_HOPS = 4.0
 HALF_DATA_HOURS = 3.0
 HALF_DAYS_LEFT = 5.0
+HALF_DYING = 15.0  # for each charger
+DYING_WITHIN = 12 * HOUR
 BRIGHTEST = 1200.0  # W/m2
 
 
@@ -48,8 +50,8 @@ def store_feature(rules: Record, station: Record, time: float) -> float:
 
 
 @kernel
-def describe_network(world: World, fullest_buffer: float, out: Floats32) -> None:
-    """`fullest_buffer` comes from the caller's pass over the nodes."""
+def describe_network(world: World, fullest_buffer: float, dying: int, out: Floats32) -> None:
+    """`fullest_buffer` and `dying` come from the caller's pass over the nodes."""
     rules, state, chargers = world.rules[0], world.state[0], world.chargers
     own, heads = chargers[state.deciding], len(world.nodes) - rules.sensors
     head_charge, resting = 0.0, 0
@@ -60,7 +62,6 @@ def describe_network(world: World, fullest_buffer: float, out: Floats32) -> None
     others_cargo = 0.0
     for index in range(len(chargers)):
         others_cargo += chargers[index].cargo * (index != state.deciding)
-    least_demand = rules.sensors * mean_drain(rules, True, 1)
 
     out[NetworkColumn.TIME_LEFT] = 1 - state.time / rules.horizon
     out[NetworkColumn.DAYS_LEFT] = squash((rules.horizon - state.time) / DAY, HALF_DAYS_LEFT)
@@ -68,8 +69,9 @@ def describe_network(world: World, fullest_buffer: float, out: Floats32) -> None
     out[NetworkColumn.SUNLIGHT] = min(world.weather[state.hour].irradiance / BRIGHTEST, 1.0)
     out[NetworkColumn.SERVING] = min(max(state.serving, 0.0) / rules.sensors, 1.0)
     out[NetworkColumn.ALIVE] = 1 - state.dead / rules.sensors
+    out[NetworkColumn.DYING] = squash(dying, HALF_DYING * len(chargers))
     out[NetworkColumn.MEAN_CHARGE] = state.mean_charge
-    out[NetworkColumn.SUPPLY] = squash(len(chargers) * rules.charge_power, least_demand)
+    out[NetworkColumn.SUPPLY] = squash(len(chargers) * rules.charge_power, state.demand)
     out[NetworkColumn.WAITING] = data_feature(rules, state.waiting)
     out[NetworkColumn.FULLEST_BUFFER] = min(fullest_buffer / rules.buffer_capacity, 1.0)
     out[NetworkColumn.HEAD_CHARGE] = head_charge / heads

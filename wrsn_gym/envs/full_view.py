@@ -9,6 +9,7 @@ from wrsn_gym.arrays import Bools, Floats32
 from wrsn_gym.compiled import kernel
 from wrsn_gym.envs.columns import ChargerColumn, NetworkColumn, SiteColumn
 from wrsn_gym.envs.features import (
+    DYING_WITHIN,
     HALF_CARRIED,
     HALF_DISTANCE_HOPS,
     data_feature,
@@ -110,12 +111,14 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
         1 / rules.buffer_capacity,
         HALF_DISTANCE_HOPS * rules.radio_range,
     )
-    fullest = 0.0
+    fullest, dying = 0.0, 0
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         energy, packets, distance = energy_at(node, time), buffer_at(node, time), distance_to(own, node.x, node.y)
         spare, charge = spare_energy(rules, own, node, distance), energy / node.capacity
-        mask[index] = may_charge(node, energy, spare) | may_collect(rules, node, packets, spare)
+        chargeable = may_charge(node, energy, spare)
+        mask[index] = chargeable | may_collect(rules, node, packets, spare)
+        dying += chargeable & node.alive & (energy + node.power * DYING_WITHIN < 0)
         fullest = max(fullest, packets)
         row = sites[index]
         row[SiteColumn.X] = (node.x - rules.left) * per_metre
@@ -130,7 +133,7 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
         row[SiteColumn.HOPS] = hops_feature(node.hops)
         row[SiteColumn.CARRIED] = squash(node.carried, HALF_CARRIED)
         row[SiteColumn.BUFFER] = min(packets * per_packet, 1.0)
-    describe_network(world, fullest, network)
+    describe_network(world, fullest, dying, network)
 
 
 @kernel

@@ -14,6 +14,7 @@ from wrsn_gym.arrays import Bools, Floats32, Ints
 from wrsn_gym.compiled import inlined, kernel, whole
 from wrsn_gym.envs.columns import CandidateColumn, NetworkColumn
 from wrsn_gym.envs.features import (
+    DYING_WITHIN,
     HALF_CARRIED,
     HALF_DISTANCE_HOPS,
     HALF_LIFETIME,
@@ -30,17 +31,15 @@ from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_charge, may_col
 from wrsn_gym.sim.records import NOBODY, Record, Status, World
 from wrsn_gym.sim.routing import best_parent
 from wrsn_gym.sim.simulation import Simulation
-from wrsn_gym.units import HOUR
 
 # The first slot of each group.
 DEAD, DYING, LOW, DATA, STATION, WAIT = 0, 9, 18, 27, 36, 37
 SLOTS = 38
-LEVELS = (2, 5, 10, FULL)  # each slot before DATA has one action per level
+LEVELS = (1, 2, 3, 5, 8, 13, FULL)  # each slot before DATA has one action per level
 CHARGING_ACTIONS = DATA * len(LEVELS)
 ACTIONS = CHARGING_ACTIONS + SLOTS - DATA
 COLUMNS = len(CandidateColumn)
 SIZE = SLOTS * COLUMNS + len(NetworkColumn)
-DYING_WITHIN = 12 * HOUR
 WAIT_LEVEL = 2
 FURTHEST_HOPS = 20  # for ranking; a sensor without a route counts as this far
 NEED_WEIGHT = 6.0  # radio ranges of driving per battery of charge
@@ -158,7 +157,7 @@ def _choose_nodes(world: World, sites: Ints, keys: Keys, network: Floats32) -> N
     _take_lowest(keys[1, :dying], sites[DYING:LOW])
     _take_lowest(keys[2, :low], sites[LOW:DATA])
     _take_lowest(keys[3, :data], sites[DATA:STATION])
-    describe_network(world, fullest, network)
+    describe_network(world, fullest, whole(dying), network)
 
 
 @kernel

@@ -187,6 +187,7 @@ STATE = _record(
     handovers="i8",
     dead="i8",  # sensors
     mean_charge="f8",  # of the sensors, when the epoch began
+    demand="f8",  # watts that the chargers would have to give to keep every sensor alive, at mean traffic
     # The present rates of the score's three integrals, and the integrals.
     serving="f8",
     moving="i8",

@@ -5,7 +5,7 @@ Under fixed routing it may only use the parent that it would have if every senso
 """
 
 from wrsn_gym.compiled import kernel, whole
-from wrsn_gym.sim.nodes import own_flow, refresh, settle
+from wrsn_gym.sim.nodes import mean_drain, own_flow, refresh, settle
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Record, Records, World
 
 
@@ -39,10 +39,13 @@ def join(world: World, index: int) -> None:
 def route_all(world: World) -> None:
     """Route everything afresh, after the set of heads has changed."""
     _plan(world, False)
-    heads = 0
+    rules, state = world.rules[0], world.state[0]
+    heads, state.demand = 0, 0.0
     for index in range(len(world.nodes)):
-        _isolate(world.rules[0], world.state[0], world.nodes[index])
-        if world.nodes[index].is_head:
+        node = world.nodes[index]
+        _isolate(rules, state, node)
+        state.demand += node.rechargeable * mean_drain(rules, node.is_sensor, node.planned_carried)
+        if node.is_head:
             world.queue[heads] = index
             heads += 1
     _reconnect(world, heads)

@@ -36,6 +36,7 @@ class Weights(NamedTuple):
     profit: float  # for keeping a sensor alive that costs less than the margin
     loss: float  # against one that costs more
     relay: float  # for each doubling of the drain that relaying brings
+    holding: float  # against a battery that is still full: energy that lies idle serves nobody
     overhead: float  # joules that a visit is charged for docking
     overhead_per_metre: float
     patience: float  # a node that is not urgent is left until its visit's value reaches this
@@ -43,13 +44,21 @@ class Weights(NamedTuple):
 
 @kernel
 def best_charge(
-    nodes: Ints, gift: Floats, cost: Floats, relaying: Floats, lifetime: Floats, distance: Floats, weights: Weights
+    nodes: Ints,
+    gift: Floats,
+    charge: Floats,
+    cost: Floats,
+    relaying: Floats,
+    lifetime: Floats,
+    distance: Floats,
+    weights: Weights,
 ) -> int:
     """The one of `nodes` at which a joule of the charger's effort buys the most; -1 if none is worth a visit.
 
     A joule given to a sensor at the marginal cost is worth 1. It is worth less at a dearer one. At a cheaper one, or a
     relay, it is worth more, but only if that node would otherwise soon be dead. Driving and docking dilute the `gift`.
-    The other arrays are indexed by node; `relaying` is a node's drain over that of one that relays nothing.
+    The other arrays are indexed by node; `relaying` is a node's drain over that of one that relays nothing, and
+    `charge` the share of its battery that is left.
     """
     best, most = -1, -np.inf
     for node in nodes:
@@ -58,7 +67,7 @@ def best_charge(
         advantage = np.log(weights.marginal_cost / cost[node])
         urgency = 1 / (1 + (lifetime[node] / weights.urgency_time) ** 2)
         gain = weights.profit * max(advantage, 0.0) + weights.relay * np.log2(max(relaying[node], 1.0))
-        worth = np.exp(weights.loss * min(advantage, 0.0)) + urgency * gain
+        worth = np.exp(weights.loss * min(advantage, 0.0)) + urgency * gain - weights.holding * charge[node]
         value = worth * gift[node] / (gift[node] + weights.overhead + weights.overhead_per_metre * distance[node])
         if value > most and value >= weights.patience * (1 - urgency):
             best, most = node, value

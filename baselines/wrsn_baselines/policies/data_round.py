@@ -16,12 +16,11 @@ NEARLY_FULL = 0.7  # of a buffer
 class DataClock:
     """Says when the heads are due: once a period, and sooner if a buffer would overflow.
 
-    A head with less than `least_share` of the mean is left for the next round. No round starts within half a period of
-    the `horizon`, when it could no longer pay for itself.
+    No round starts within half a period of the `horizon`, when it could no longer pay for itself.
     """
 
-    def __init__(self, period: float, least_share: float = 0.0, horizon: float = math.inf) -> None:
-        self._period, self._least_share, self._horizon, self._last = period, least_share, horizon, 0.0
+    def __init__(self, period: float, horizon: float = math.inf) -> None:
+        self._period, self._horizon, self._last = period, horizon, 0.0
         self._loaded_at: dict[int, float] = {}
 
     def take_due_heads(self, now: Situation, lead: float = 0.0) -> Ints:
@@ -36,7 +35,6 @@ class DataClock:
         heads = np.flatnonzero((buffer > 0) & now.legal[: len(buffer)])
         if len(heads):
             self._last = now.time + lead
-            heads = heads[buffer[heads] >= self._least_share * buffer[heads].mean()]
         return heads
 
     def cargo_is_stale(self, now: Situation) -> bool:

@@ -34,18 +34,19 @@ class Triage(Dispatcher):
     profit: float = setting(0.5, 0.0, 0.06, 0.12, 0.25, 0.5, 1.0, 2.0)
     loss: float = setting(1.0, 0.25, 0.5, 1.0, 2.0, 4.0)
     relay: float = setting(0.1, 0.0, 0.025, 0.05, 0.1, 0.2, 0.4, 0.8)
+    holding: float = setting(0.2, 0.0, 0.05, 0.1, 0.2, 0.3, 0.45, most=1)
+    docking: float = setting(0.5, 0.0, 0.25, 0.5, 1.0, 2.0)  # scales the cost of docking
     travel: float = setting(1.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)  # scales the cost of driving
     foresight: float = setting(0.5, 0.0, 0.25, 0.5, 0.75, 1.0, most=1)  # weight of the planned drain against today's
     last_until: float = setting(0.9, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.2)  # share of the time left that a charge covers
     crowding: float = setting(0.05, 0.0, 0.01, 0.025, 0.05, 0.1, 0.2)  # shortens charges per urgent node and charger
     patience: float = setting(0.8, 0.0, 0.5, 0.6, 0.7, 0.8, 0.9, most=1)  # with energy to spare, for a fuller charge
-    least_share: float = setting(0.0, 0.0, 0.2, 0.4, 0.6, most=1)  # of the mean buffer, for a head to join a round
 
     def reset(self, env: Any) -> None:
         super().reset(env)
-        self._clock = DataClock(self.data_period_hours * HOUR, self.least_share, self._env.scenario.days * DAY)
+        self._clock = DataClock(self.data_period_hours * HOUR, self._env.scenario.days * DAY)
         self._data_round = DataRound(self._clock, cut_corners=True)
-        self._priced_at = -np.inf
+        self._priced_at, self._wireless = -np.inf, self._env.network.rechargeable
 
     def serve(self, now: Situation) -> Ints | None:
         scenario, network = now.scenario, now.network
@@ -55,11 +56,12 @@ class Triage(Dispatcher):
         own = self._own_drain
         drain = np.maximum(self._planned_drain * self.foresight + network.drain * (1 - self.foresight), own)
         requests = self.requests(now)
-        urgent = (now.lifetime[requests] < self._weights.urgency_time) & (cost[requests] < self._weights.marginal_cost)
+        urgent = (now.lifetime < self._weights.urgency_time) & (cost < self._weights.marginal_cost) & self._wireless
         most = now.capacity / (1 + self.crowding * np.count_nonzero(urgent) / scenario.chargers)
         wanted = drain * (self.last_until * (scenario.days * DAY - now.time)) - now.energy
         gift = np.minimum(np.minimum(wanted, most), now.demand)
-        node = best_charge(requests, gift, cost, drain / own, now.lifetime, now.distance(slice(None)), self._weights)
+        charge, distance = now.energy / now.capacity, now.distance(slice(None))
+        node = best_charge(requests, gift, charge, cost, drain / own, now.lifetime, distance, self._weights)
         if node < 0:
             return None
         level = round(min(wanted[node], most[node]) / now.capacity[node] * FULL)
@@ -80,7 +82,8 @@ class Triage(Dispatcher):
             float(self.profit),
             float(self.loss),
             float(self.relay),
-            charger.power * charger.docking_time,
+            float(self.holding),
+            self.docking * charger.power * charger.docking_time,
             per_metre,
             float(self.patience * has_spare),
         )

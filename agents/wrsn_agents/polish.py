@@ -1,0 +1,81 @@
+"""The last stage of training: evolution strategies on the actor's last layer, scored by whole episodes.
+
+PPO learns from single decisions, and between good policies those differ by less than their noise. A change that moves
+thousands of decisions the same way shows in the score, so this stage searches among a few dozen such changes.
+"""
+
+import numpy as np
+import torch
+from gymnasium.vector import AutoresetMode
+
+from wrsn_agents.layout import SCORES, WIDTH
+from wrsn_agents.networks import SiteScorer
+from wrsn_baselines.search import PAIRS, search_step
+from wrsn_gym.arrays import Floats
+from wrsn_gym.envs.vector import WRSNVectorEnv
+from wrsn_gym.scenario.scenario import Scenario
+
+DIRECTIONS = 48
+SPREAD = 0.25  # of the logits of likely actions, along each direction
+SAMPLE_EVERY = 50  # steps
+
+
+class Polisher:
+    def __init__(self, scorer: SiteScorer, scenario: Scenario, seed: int) -> None:
+        self._scorer = scorer
+        self._lanes = WRSNVectorEnv(2 * PAIRS, AutoresetMode.NEXT_STEP, threads=1, scenario=scenario, view="shortlist")
+        self._seen: list[tuple[torch.Tensor, torch.Tensor]] = []
+        self._play(torch.zeros(2 * PAIRS, SCORES, WIDTH + 1), [*range(seed, seed + 2 * PAIRS)])
+        self._directions = self._telling_directions()
+
+    @torch.no_grad()
+    def improve(self, first_seed: int, rate: float) -> tuple[int, float]:
+        """One round. Returns the steps that it took, and the mean score of its trials."""
+        trials: list[tuple[Floats, int]] = []
+
+        def scores(moves: Floats, seeds: list[int]) -> Floats:
+            trials.append(self._play(self._change(moves), seeds))
+            return trials[0][0]
+
+        change = rate * self._change(search_step(scores, len(self._directions), first_seed))
+        self._scorer.scores.weight += change[:, :-1]
+        self._scorer.scores.bias += change[:, -1]
+        return trials[0][1], float(trials[0][0].mean())
+
+    def _change(self, moves: Floats) -> torch.Tensor:
+        """To the last layer's weights, with its bias as one more column."""
+        return torch.tensordot(torch.from_numpy(moves).float(), self._directions, dims=1)
+
+    @torch.no_grad()
+    def _play(self, changes: torch.Tensor, seeds: list[int]) -> tuple[Floats, int]:
+        """An episode in each lane, with that lane's change. Returns their scores, and their steps in all."""
+        scorer, lanes = self._scorer, self._lanes
+        weight = (scorer.scores.weight + changes[:, :, :-1]).transpose(1, 2).contiguous()
+        bias = (scorer.scores.bias + changes[:, :, -1])[:, None]
+        observations, _ = lanes.reset(seed=seeds)
+        scores, running, steps, turn = np.zeros(len(seeds)), np.ones(len(seeds), bool), 0, 0
+        self._seen = []
+        while running.any():
+            features = scorer.features(torch.from_numpy(observations))
+            logits = scorer.as_logits(torch.baddbmm(bias, features, weight)).numpy()
+            logits = np.where(lanes.action_masks(), logits, -np.inf)
+            if turn % SAMPLE_EVERY == 0:
+                self._seen.append((features[running], torch.from_numpy(logits[running]).softmax(1)))
+            observations, rewards, terminated, truncated, _ = lanes.step(logits.argmax(axis=1))
+            scores, steps, turn = scores + rewards * running, steps + int(running.sum()), turn + 1
+            running &= ~(terminated | truncated)
+        return scores, steps
+
+    def _telling_directions(self) -> torch.Tensor:
+        """The changes that move the policy most, by its Fisher information, each scaled to move it equally."""
+        features, chances = (torch.cat(parts) for parts in zip(*self._seen, strict=True))
+        features = torch.nn.functional.pad(features, (0, 1), value=1.0)
+        by_score = torch.zeros(len(chances), features.shape[1] * SCORES)
+        by_score = by_score.index_copy(1, self._scorer.logit_places, chances).view(len(chances), -1, SCORES)
+        means = (by_score.transpose(1, 2) @ features).flatten(1)
+        flat = features.flatten(0, 1)
+        squares = torch.block_diag(*((flat * share[:, None]).T @ flat for share in by_score.flatten(0, 1).T))
+        values, vectors = torch.linalg.eigh((squares - means.T @ means) / len(means))
+        values, vectors = values[-DIRECTIONS:].clamp(min=1e-6), vectors[:, -DIRECTIONS:]
+        directions: torch.Tensor = (SPREAD * vectors / values.sqrt()).T.reshape(DIRECTIONS, SCORES, -1)
+        return directions
