@@ -1,10 +1,10 @@
 """Train with each ingredient left out in turn, and compare the final agents on seeds that none of them has met.
 
-Usage: python scripts/ablate.py FOLDER [--steps N]
+Usage: python scripts/ablate.py FOLDER
 """
 
 import argparse
-import dataclasses
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,23 @@ from wrsn_agents.recipe import Recipe
 from wrsn_gym.seeds import ABLATION_SEEDS
 from wrsn_gym.storage import read_json
 
-SETTINGS: dict[str, dict[str, Any]] = {"as-trained": {}, "200-sensors": {"sensors": 200, "chargers": 1}}
+SETTINGS: dict[str, dict[str, Any]] = {"as-trained": {}, "four-chargers": {"chargers": 4}}
+CLONED, FROM_NOTHING = {"steps": 2_500_000}, {"steps": 600_000, "clone": "none"}
+
+# PPO hardly moves a clone, so what helps PPO itself is measured without one.
+VARIANTS: dict[str, tuple[dict[str, Any], Recipe]] = {
+    "clone": (CLONED, Recipe(ppo=False, polish=False)),
+    "clone, PPO, polish": (CLONED, Recipe()),
+    "clone, polish": (CLONED, Recipe(ppo=False)),
+    "clone, PPO": (CLONED, Recipe(polish=False)),
+    "clone, PPO without anchor": (CLONED, Recipe(polish=False, anchor=False)),
+    "clone without corrections": (CLONED, Recipe(ppo=False, polish=False, corrections=False)),
+    "clone without varied scenarios": (CLONED, Recipe(ppo=False, polish=False, varied_scenarios=False)),
+    "PPO": (FROM_NOTHING, Recipe(polish=False)),
+    "PPO without shaping": (FROM_NOTHING, Recipe(polish=False, shaping=False)),
+    "PPO without discount by time": (FROM_NOTHING, Recipe(polish=False, timed_discount=False)),
+    "PPO without shared network": (FROM_NOTHING, Recipe(polish=False, shared_network=False)),
+}
 
 
 def last_agent(folder: Path) -> saved.Agent:
@@ -29,24 +45,12 @@ def last_agent(folder: Path) -> saved.Agent:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--steps", type=int, default=400_000)
-    arguments = parser.parse_args()
-
-    def without(part: str) -> dict[str, dict[str, bool]]:
-        return {"recipe": dataclasses.asdict(Recipe()) | {part: False}}
-
-    # A clone held by its anchor hardly moves in a short run, so what helps PPO itself is measured without cloning.
-    variants: dict[str, dict[str, Any]] = {"everything": {}}
-    variants |= {f"no {part}": without(part) for part in ("varied_scenarios", "anchor")}
-    variants |= {"no cloning": {"clone": "none"}}
-    for part in ("shaping", "timed_discount", "shared_network"):
-        variants[f"no cloning, no {part}"] = {"clone": "none", **without(part)}
-    agents = {}
-    for name, change in variants.items():
-        folder = arguments.folder / name.replace(",", "").replace(" ", "-")
-        training.run(folder, training.settle({"steps": arguments.steps, **change}, {}), resume=True, progress=True)
+    root, agents = parser.parse_args().folder, {}
+    for name, (settings, recipe) in VARIANTS.items():
+        folder = root / name.replace(",", "").replace(" ", "-")
+        if name.startswith("clone, ") and not folder.exists():  # these all go on from the same clone
+            shutil.copytree(root / "clone", folder)
+        training.run(folder, training.settle(settings, {}), resume=True, progress=True, recipe=recipe)
         agents[name] = last_agent(folder)
     for label, keywords in SETTINGS.items():
-        print(
-            label, wrsn_gym.evaluate(agents, seeds=ABLATION_SEEDS, out=arguments.folder / label, **keywords), sep="\n"
-        )
+        print(label, wrsn_gym.evaluate(agents, seeds=ABLATION_SEEDS, out=root / label, **keywords), sep="\n")

@@ -7,7 +7,7 @@ from wrsn_gym.envs.policy import Policy, ShortlistPolicy
 from wrsn_gym.envs.registry import aec_env, register_envs
 from wrsn_gym.errors import InputError
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sweep.comparison import evaluate
+from wrsn_gym.sweep.comparison import evaluate, load_evaluation
 
 __all__ = [
     "CandidateColumn",
@@ -21,6 +21,7 @@ __all__ = [
     "SiteColumn",
     "aec_env",
     "evaluate",
+    "load_evaluation",
     "service_bound",
 ]
 

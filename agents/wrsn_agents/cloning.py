@@ -38,12 +38,21 @@ class Classroom(WRSNEnv):
         return legal & listed
 
 
-def clone(policy: MaskableActorCriticPolicy, teacher: Policy, scenario: Scenario, steps: int, vary: bool) -> None:
+def clone(
+    policy: MaskableActorCriticPolicy,
+    teacher: Policy,
+    scenario: Scenario,
+    steps: int,
+    vary: bool,
+    corrections: bool = True,
+) -> None:
     """After the first lesson the pupil does the charging, and so learns from its own mistakes (Ross et al., 2011)."""
     rng, seed = np.random.default_rng(FIRST_CLONING_SEED), FIRST_CLONING_SEED
     examples: list[Example] = []
     for lesson in range(LESSONS):
-        pupil = {name: tensor.numpy() for name, tensor in policy.state_dict().items()} if lesson else None
+        pupil = (
+            {name: tensor.numpy() for name, tensor in policy.state_dict().items()} if lesson and corrections else None
+        )
         while len(examples) < steps * (lesson + 1) / LESSONS:
             examples += demonstrate(teacher, Classroom(varied(scenario, rng) if vary else scenario), seed, pupil)
             seed += 1

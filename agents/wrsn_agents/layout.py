@@ -11,7 +11,5 @@ GROUPS = len(GROUP_SIZES)
 # Each slot gets a score per level and one for a visit without charging. These are the ones that are actions.
 SCORES = len(LEVELS) + 1
 LOGITS = [
-    slot * SCORES + score
-    for slot in range(SLOTS)
-    for score in (range(len(LEVELS)) if slot < DATA else [len(LEVELS)])
+    slot * SCORES + score for slot in range(SLOTS) for score in (range(len(LEVELS)) if slot < DATA else [len(LEVELS)])
 ]

@@ -71,6 +71,8 @@ class SitePolicy(MaskableActorCriticPolicy):
     that one. The anchor starts out indifferent, and the bonus is then the usual one.
     """
 
+    mlp_extractor: SiteScorer  # type: ignore[assignment]
+
     def drop_anchor(self) -> None:
         self.anchor.load_state_dict(self.mlp_extractor.state_dict())
 
@@ -90,7 +92,7 @@ class SitePolicy(MaskableActorCriticPolicy):
         return self.value_net(latent), log_chances.gather(1, actions[:, None])[:, 0], closeness
 
     def _build(self, lr_schedule: Any) -> None:
-        self.mlp_extractor = SiteScorer()  # type: ignore[assignment]
+        self.mlp_extractor = SiteScorer()
         self.action_net = nn.Identity()  # the scorer gives the logits, and no later layer may mix up the sites
         self.value_net = nn.Linear(CRITIC_WIDTH, 1)
         self.optimizer = torch.optim.Adam(self.parameters(), lr=lr_schedule(1), eps=1e-5, fused=True)

@@ -1,7 +1,7 @@
 """The last stage of training: evolution strategies on the actor's last layer, scored by whole episodes.
 
 PPO learns from single decisions, and between good policies those differ by less than their noise. A change that moves
-thousands of decisions the same way shows in the score, so this stage searches among a few dozen such changes.
+thousands of decisions the same way shows in the score, so this stage searches among such changes.
 """
 
 import numpy as np
@@ -15,8 +15,9 @@ from wrsn_gym.arrays import Floats
 from wrsn_gym.envs.vector import WRSNVectorEnv
 from wrsn_gym.scenario.scenario import Scenario
 
-DIRECTIONS = 48
-SPREAD = 0.25  # of the logits of likely actions, along each direction
+DIRECTIONS = 128
+SPREAD = 0.1  # of the logits of likely actions, along each direction
+RATE = 1.4  # falls to nothing over the second half of the stage
 SAMPLE_EVERY = 50  # steps
 
 
@@ -29,22 +30,22 @@ class Polisher:
         self._directions = self._telling_directions()
 
     @torch.no_grad()
-    def improve(self, first_seed: int, rate: float) -> tuple[int, float]:
-        """One round. Returns the steps that it took, and the mean score of its trials."""
+    def improve(self, first_seed: int, share_left: float) -> tuple[int, float]:
+        """One round, with `share_left` of the stage to go. Returns its steps, and its episodes' mean score."""
         trials: list[tuple[Floats, int]] = []
 
         def scores(moves: Floats, seeds: list[int]) -> Floats:
             trials.append(self._play(self._change(moves), seeds))
             return trials[0][0]
 
-        change = rate * self._change(search_step(scores, len(self._directions), first_seed))
-        self._scorer.scores.weight += change[:, :-1]
-        self._scorer.scores.bias += change[:, -1]
+        change = RATE * min(2 * share_left, 1.0) * self._change(search_step(scores, len(self._directions), first_seed))
+        self._scorer.scores.weight.add_(change[:, :-1])
+        self._scorer.scores.bias.add_(change[:, -1])
         return trials[0][1], float(trials[0][0].mean())
 
     def _change(self, moves: Floats) -> torch.Tensor:
         """To the last layer's weights, with its bias as one more column."""
-        return torch.tensordot(torch.from_numpy(moves).float(), self._directions, dims=1)
+        return (torch.from_numpy(moves).float() @ self._directions).view(*moves.shape[:-1], SCORES, WIDTH + 1)
 
     @torch.no_grad()
     def _play(self, changes: torch.Tensor, seeds: list[int]) -> tuple[Floats, int]:
@@ -74,8 +75,9 @@ class Polisher:
         by_score = by_score.index_copy(1, self._scorer.logit_places, chances).view(len(chances), -1, SCORES)
         means = (by_score.transpose(1, 2) @ features).flatten(1)
         flat = features.flatten(0, 1)
-        squares = torch.block_diag(*((flat * share[:, None]).T @ flat for share in by_score.flatten(0, 1).T))
+        blocks = [(flat * share[:, None]).T @ flat for share in by_score.flatten(0, 1).T]
+        squares = torch.block_diag(*blocks)  # type: ignore[no-untyped-call]
         values, vectors = torch.linalg.eigh((squares - means.T @ means) / len(means))
         values, vectors = values[-DIRECTIONS:].clamp(min=1e-6), vectors[:, -DIRECTIONS:]
-        directions: torch.Tensor = (SPREAD * vectors / values.sqrt()).T.reshape(DIRECTIONS, SCORES, -1)
+        directions: torch.Tensor = (SPREAD * vectors / values.sqrt()).T
         return directions

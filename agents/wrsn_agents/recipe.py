@@ -20,11 +20,21 @@ LANES, ROLLOUT_STEPS = 128, 64
 class Recipe:
     """The ingredients that scripts/ablate.py leaves out, one at a time."""
 
+    corrections: bool = True
+    ppo: bool = True
     anchor: bool = True
     shared_network: bool = True
     timed_discount: bool = True
     shaping: bool = True
     varied_scenarios: bool = True
+    polish: bool = True
+
+    def ppo_steps(self, steps: int, is_cloned: bool) -> int:
+        """Those of a run's `steps` that come before polishing. PPO has much less to teach a clone."""
+        return self.ppo * (min(steps // 5, 1_000_000) if is_cloned else steps * 4 // 5)
+
+
+WHOLE = Recipe()
 
 
 def site_learner(scenario: Scenario, seed: int, recipe: Recipe, is_cloned: bool) -> MaskablePPO:

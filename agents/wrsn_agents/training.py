@@ -1,34 +1,31 @@
-"""`wrsn_agents.train`: clone a baseline, improve on it with PPO, and keep the agent that validates best."""
+"""`wrsn_agents.train`: clone a baseline, improve on it with PPO, polish it, and keep the agent that validates best."""
 
 import contextlib
-import dataclasses
 import numbers
 import os
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sb3_contrib import MaskablePPO
-from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 from tqdm import tqdm
 
 import wrsn_baselines
 from wrsn_agents import cloning, run_folder, saved
+from wrsn_agents.keeper import Keeper
 from wrsn_agents.networks import SitePolicy
-from wrsn_agents.recipe import Recipe, flow_learner, site_learner
+from wrsn_agents.polish import Polisher
+from wrsn_agents.recipe import WHOLE, Recipe, flow_learner, site_learner
 from wrsn_baselines.torch_threads import one_torch_thread
 from wrsn_gym import InputError, Policy
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, make_env
-from wrsn_gym.seeds import SEEDS_PER_RUN, VALIDATION_SEEDS
+from wrsn_gym.seeds import SEEDS_PER_RUN
 from wrsn_gym.storage import holding
 
-DEFAULT_STEPS, DEFAULT_FLOW_STEPS, MAX_STEPS, MAX_SEED = 2_000_000, 200_000, 10**10, 4000
-CHECKPOINTS, MOST_STEPS_UNSAVED = 8, 500_000
-CLONED_SHARE, MOST_CLONED_STEPS = 0.08, 160_000
+DEFAULT_STEPS, DEFAULT_FLOW_STEPS, MAX_STEPS, MAX_SEED = 14_000_000, 200_000, 10**10, 4000
+CLONED_SHARE, MOST_CLONED_STEPS = 0.08, 300_000
 
 
 def train(
@@ -44,7 +41,7 @@ def train(
 ) -> Policy:
     """Train into the run folder `out`, and return the best agent. Other keywords are those of `gym.make`.
 
-    `clone` is the baseline to imitate first, or "none". The defaults are `WRSNHybrid-v0`, 2 million steps,
+    `clone` is the baseline to imitate first, or "none". The defaults are `WRSNHybrid-v0`, 14 million steps,
     seed 0 and `triage`; with `resume` they are the run's own settings, and only `steps` may differ from those.
     """
     folder = Path(out)
@@ -63,7 +60,6 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
         "steps": DEFAULT_FLOW_STEPS if is_flow_level else DEFAULT_STEPS,
         "seed": 0,
         "clone": "none" if is_flow_level else "triage",
-        "recipe": dataclasses.asdict(Recipe()),
     }
     settings = (stored or defaults) | given
     if keywords or not stored:
@@ -81,84 +77,49 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
     return settings
 
 
-def run(folder: Path, settings: dict[str, Any], resume: bool = False, progress: bool = False) -> Policy:
+def run(
+    folder: Path, settings: dict[str, Any], resume: bool = False, progress: bool = False, recipe: Recipe = WHOLE
+) -> Policy:
     env_id, steps = settings["env"], settings["steps"]
     scenario = type(make_env(env_id).get_wrapper_attr("scenario"))(**settings["scenario"])
     env = make_env(env_id, scenario=scenario, **({} if env_id in FLOW_LEVEL else {"view": "shortlist"}))
-    seed = SEEDS_PER_RUN * (settings["seed"] + 1)
+    seed, is_cloned = SEEDS_PER_RUN * (settings["seed"] + 1), settings["clone"] != "none"
     redraw = 1 if sys.stderr.isatty() else 30  # seconds; a log file keeps every one
     bar = tqdm(total=steps, unit="step", unit_scale=True, disable=not progress, mininterval=redraw)
+    np.empty(31 * 2**20, np.uint8)  # once glibc has freed so large a block, it keeps torch's memory between batches
     with holding(folder), one_torch_thread(), bar:
         run_folder.begin_run(folder, settings, resume)
-        recipe, is_cloned = Recipe(**settings["recipe"]), settings["clone"] != "none"
         if env_id in FLOW_LEVEL:
             model = flow_learner(env_id, scenario, seed)
         else:
             model = site_learner(scenario, seed, recipe, is_cloned)
-        logger = Logger(None, [TensorBoardOutputFormat(str(folder / "tensorboard"))])
-        model.set_logger(logger)
-        with contextlib.closing(logger):
-            keeper = _Keeper(model, folder, env, settings, bar)
+        policy = model.policy if isinstance(model.policy, SitePolicy) else None
+        ppo_steps = recipe.ppo_steps(steps, is_cloned) if env_id not in FLOW_LEVEL else steps
+        model.set_logger(Logger(None, [TensorBoardOutputFormat(str(folder / "tensorboard"))]))
+        with contextlib.closing(model.logger):
+            keeper = Keeper(model, folder, env, settings, bar)
             if not keeper.curve:
-                if is_cloned and isinstance(model.policy, SitePolicy):
+                if is_cloned and policy:
                     bar.set_description(f"cloning {settings['clone']}")
-                    teacher = wrsn_baselines.make(settings["clone"], env_id)
                     shown = int(min(CLONED_SHARE * steps + 1, MOST_CLONED_STEPS))
-                    cloning.clone(model.policy, teacher, scenario, shown, recipe.varied_scenarios)
-                    model.policy.drop_anchor()
+                    teacher = wrsn_baselines.make(settings["clone"], env_id)
+                    cloning.clone(policy, teacher, scenario, shown, recipe.varied_scenarios, recipe.corrections)
+                    policy.drop_anchor()
                 keeper.checkpoint()
-            if model.num_timesteps < steps:
-                bar.set_description("training")
-                model.set_random_seed(seed + model.num_timesteps // 1000 % 999_000)  # a resumed run meets new episodes
-                model.learn(steps - model.num_timesteps, callback=keeper, reset_num_timesteps=False)
+            if model.num_timesteps < ppo_steps:
+                bar.set_description("PPO")
+                model.set_random_seed(_fresh_seed(seed, model))
+                model.learn(ppo_steps - model.num_timesteps, callback=keeper, reset_num_timesteps=False)
                 keeper.checkpoint()
+            if policy and recipe.polish and model.num_timesteps < steps:
+                bar.set_description("polishing")
+                polisher = Polisher(policy.mlp_extractor, scenario, _fresh_seed(seed, model))
+                while (left := steps - model.num_timesteps) > 0:
+                    played, score = polisher.improve(_fresh_seed(seed, model), left / (steps - ppo_steps))
+                    keeper.count(played, score)
     return saved.load(folder)
 
 
-class _Keeper(BaseCallback):
-    """Validates and saves, between updates."""
-
-    def __init__(self, model: MaskablePPO, folder: Path, env: Any, settings: dict[str, Any], bar: Any) -> None:
-        super().__init__()
-        self._learner, self._folder, self._env, self._bar = model, folder, env, bar
-        self._interval = min(settings["steps"] / CHECKPOINTS, MOST_STEPS_UNSAVED)
-        network = "sites" if isinstance(model.policy, SitePolicy) else "mlp"
-        self._description = {"env": settings["env"], "network": network, "shapes": saved.shapes_of(env)}
-        self.curve = run_folder.load_checkpoint(folder, model.policy)
-        self._began = time.monotonic()
-        if self.curve:
-            run_folder.write_curve(folder, self.curve)
-            model.num_timesteps, self._began = int(self.curve[-1]["steps"]), self._began - self.curve[-1]["seconds"]
-
-    def checkpoint(self) -> None:
-        model = self._learner
-        weights = {
-            name: tensor.numpy().copy()
-            for name, tensor in model.policy.state_dict().items()
-            if not name.startswith("anchor.")
-        }
-        agent = saved.Agent(weights, self._description)
-        score = float(np.mean([play(agent, self._env, seed)["metrics"]["score"] for seed in VALIDATION_SEEDS]))
-        if all(score > row["validation_score"] for row in self.curve):
-            saved.save(agent, self._folder)
-        trained = [episode["r"] for episode in model.ep_info_buffer or ()]
-        self.curve.append(
-            {
-                "steps": model.num_timesteps,
-                "seconds": round(time.monotonic() - self._began, 1),
-                "training_score": float(np.mean(trained)) if trained else float("nan"),
-                "validation_score": score,
-            }
-        )
-        run_folder.save_checkpoint(self._folder, model.policy, self.curve)
-        model.logger.record("validation/score", score)
-        model.logger.dump(model.num_timesteps)
-        self._bar.set_postfix(validation=f"{score:.2f}")
-
-    def _on_rollout_start(self) -> None:
-        if self._learner.num_timesteps >= self.curve[-1]["steps"] + self._interval:
-            self.checkpoint()
-
-    def _on_step(self) -> bool:
-        self._bar.update(min(self._learner.num_timesteps, self._bar.total) - self._bar.n)
-        return True
+def _fresh_seed(first: int, model: MaskablePPO) -> int:
+    """So that a resumed run, and each round of polishing, meets new episodes."""
+    return int(first + model.num_timesteps // 1000 % (SEEDS_PER_RUN - 1000))

@@ -13,6 +13,8 @@ from tests.support import busy, make
 from wrsn_agents import cloning, inference
 from wrsn_agents.buffer import TimedRolloutBuffer
 from wrsn_agents.networks import SitePolicy
+from wrsn_agents.polish import Polisher
+from wrsn_agents.saved import Agent
 from wrsn_agents.training_env import TrainingEnv, VariedLanes
 from wrsn_gym import InputError
 from wrsn_gym.analysis.episode import play
@@ -120,11 +122,40 @@ def test_shaping_changes_an_episodes_total_only_by_the_starting_potential(monkey
 @pytest.mark.parametrize("teacher", ["triage", "adaptive-cmst"])
 def test_cloning_learns_the_teachers_choices(teacher):
     model, scenario = MaskablePPO(SitePolicy, small_env(), seed=0), small_env().unwrapped.scenario.replace(days=10)
-    observations, masks, choices = cloning.demonstrations(wrsn_baselines.make(teacher), scenario, 3000)
+    examples = cloning.demonstrate(wrsn_baselines.make(teacher), cloning.Classroom(scenario), seed=10_000)
+    observations, masks, choices = (torch.from_numpy(np.array(column)) for column in zip(*examples, strict=True))
     assert masks[range(len(choices)), choices].all()
     before = model.policy.evaluate_actions(observations, choices, masks)[1].mean()
-    cloning.clone(model.policy, wrsn_baselines.make(teacher), scenario, 3000)
+    cloning.clone(model.policy, wrsn_baselines.make(teacher), scenario, 3000, vary=True)
     assert model.policy.evaluate_actions(observations, choices, masks)[1].mean() > before + 1
+
+
+def test_actions_are_drawn_as_the_base_class_would_draw_them():
+    policy, env = MaskablePPO(SitePolicy, small_env(), seed=0).policy, small_env()
+    observations = torch.from_numpy(env.reset(seed=0)[0]).repeat(20_000, 1)
+    masks = np.tile(env.unwrapped.action_masks(), (20_000, 1))
+    with torch.no_grad():
+        policy.mlp_extractor.scores.weight *= 10
+        actions, _, log_chances = policy(observations, action_masks=masks)
+        chances = policy.get_distribution(observations[:1], masks[:1]).distribution.probs[0]
+    assert masks[0, actions].all()
+    np.testing.assert_allclose(log_chances.exp(), chances[actions], rtol=1e-4)
+    np.testing.assert_allclose(np.bincount(actions, minlength=len(chances)) / 20_000, chances, atol=0.01)
+
+
+def test_polishing_improves_an_untrained_network():
+    scenario, seeds = busy(), range(100, 110)
+    policy = MaskablePPO(SitePolicy, small_env(), seed=0).policy
+
+    def score():
+        weights = {name: tensor.numpy() for name, tensor in policy.state_dict().items()}
+        agent = Agent(weights, {"env": "WRSNHybrid-v0", "network": "sites"})
+        return np.mean([play(agent, make(scenario), seed)["metrics"]["score"] for seed in seeds])
+
+    before, polisher = score(), Polisher(policy.mlp_extractor, scenario, seed=10_000)
+    for done in range(10):
+        polisher.improve(10_100 + 16 * done, share_left=1.0)
+    assert score() > before + 2
 
 
 @pytest.mark.filterwarnings("ignore:.*render_mode")

@@ -111,6 +111,11 @@ def test_the_observation_shows_the_network():
     )
     assert observation["chargers"][:, ChargerColumn.DECIDING].argmax() == info["charger"] == network.charger
     assert observation["network"][NetworkColumn.ALIVE] == pytest.approx(network.alive[:40].mean())
+    has_room = network.energy <= 0.95 * network.capacity
+    dying = (network.alive & network.rechargeable & ~network.claimed & has_room & (network.lifetime < 43200)).sum()
+    assert observation["network"][NetworkColumn.DYING] == pytest.approx(dying / (dying + 30))
+    demand = network.planned_drain[:40].sum()
+    assert observation["network"][NetworkColumn.SUPPLY] == pytest.approx(0.2 / (0.2 + demand))
     np.testing.assert_array_equal(env.unwrapped.action_masks()[:44], observation["mask"])
     with pytest.raises(ValueError, match="read-only"):
         network.energy[0] = 1e9
@@ -131,6 +136,18 @@ def test_the_shortlist_holds_the_best_ranked_of_each_group():
         np.testing.assert_allclose(rank[sites[first : first + 9]], np.sort(rank[legal & group])[:9], atol=1 / 128)
     rows = observation[: -len(NetworkColumn)].reshape(shortlist.SLOTS, -1)
     np.testing.assert_allclose(rows[:27, CandidateColumn.CHARGE], charge[sites[:27]], atol=1e-6)
+
+
+def test_the_shortlist_collects_between_the_way_there_and_the_way_on():
+    """The one head lies north of the charger, which is at the station, so both ways lead south."""
+    positions = [(0, 10.0 * step) for step in range(7)] + [(x, 60.0) for x in np.linspace(-2, 2, 20)]
+    env = gym.make("WRSNHybrid-v0", view="shortlist", positions=positions, chargers=1, head={"count": 1}).unwrapped
+    env.reset(seed=0)
+    while not env.action_masks()[shortlist.CHARGING_ACTIONS]:
+        env.step(shortlist.ACTIONS - 1)
+    env.step(shortlist.CHARGING_ACTIONS)
+    assert env.network.charger_cargo[0] > 0
+    np.testing.assert_allclose(env.network.charger_position[0], env.network.position[-1] - (0, 12), atol=1e-6)
 
 
 def test_a_shortlist_policy_plays_the_same_episode_in_both_views():

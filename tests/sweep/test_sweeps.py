@@ -150,6 +150,11 @@ def test_a_failing_policy_costs_no_other_results_and_may_be_mended(tmp_path):
     assert "seed 1: ZeroDivisionError" in result.failures["broken"]
     assert result.episodes.policy.tolist() == ["dice", "dice"]
     assert "ZeroDivisionError" in (tmp_path / "report.html").read_text()
+    loaded = wrsn_gym.load_evaluation(tmp_path)
+    assert loaded.episodes.equals(result.episodes)
+    assert loaded.failures == {"broken": "seed 1: no episode is saved"}
+    with pytest.raises(InputError, match="not a folder that evaluate wrote"):
+        wrsn_gym.load_evaluation(tmp_path / "episodes")
     mended = wrsn_gym.evaluate({"broken": Dice(), "dice": Dice()}, seeds=[1, 2], out=tmp_path, **SMALL)
     assert not mended.failures
     assert mended.difference("broken", "dice").mean == 0

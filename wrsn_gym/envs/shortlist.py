@@ -41,6 +41,7 @@ ACTIONS = CHARGING_ACTIONS + SLOTS - DATA
 COLUMNS = len(CandidateColumn)
 SIZE = SLOTS * COLUMNS + len(NetworkColumn)
 WAIT_LEVEL = 2
+LIKE_AMOUNT = 0.4  # of a buffer's content: a node with less has been emptied on this round
 FURTHEST_HOPS = 20  # for ranking; a sensor without a route counts as this far
 NEED_WEIGHT = 6.0  # radio ranges of driving per battery of charge
 RANK_STEPS, HIGHEST_RANK, SITES = 128, 255.0, 2**17  # together they fill a key
@@ -94,15 +95,43 @@ def step_and_observe(world: World, action: int, sites: Ints, keys: Keys, out: Fl
 
 @kernel
 def translate(world: World, action: int, sites: Ints) -> tuple[int, int, int]:
-    """Site, level and approach. Data is collected from the near side of the radio disk."""
+    """Site, level and approach. Data is collected on the radio disk, between the ways there and onward."""
     if action < CHARGING_ACTIONS:
         return sites[action // len(LEVELS)], LEVELS[action % len(LEVELS)], 0
     slot = DATA + action - CHARGING_ACTIONS
     if slot >= STATION or sites[slot] == NOBODY:
         return sites[slot], WAIT_LEVEL, 0
     own, node = world.chargers[world.state[0].deciding], world.nodes[sites[slot]]
-    turns = np.arctan2(own.y - node.y, own.x - node.x) / (2 * np.pi)
+    from_x, from_y = _direction(node, own.x, own.y)
+    next_x, next_y = _likely_next_stop(world, sites, sites[slot])
+    to_x, to_y = _direction(node, next_x, next_y)
+    turns = np.arctan2(from_y + to_y, from_x + to_x) / (2 * np.pi)
     return sites[slot], 0, 1 + round(turns * BEARINGS) % BEARINGS
+
+
+@kernel
+def _likely_next_stop(world: World, sites: Ints, site: int) -> tuple[float, float]:
+    """The nearest other listed node that holds a like amount of data, or else the nearest station."""
+    node, time = world.nodes[site], world.state[0].time
+    x, y, nearest = node.x, node.y, np.inf
+    for other in sites[DATA:STATION]:
+        if other != NOBODY and other != site:
+            stop = world.nodes[other]
+            distance = distance_to(node, stop.x, stop.y)
+            if distance < nearest and buffer_at(stop, time) > LIKE_AMOUNT * buffer_at(node, time):
+                x, y, nearest = stop.x, stop.y, distance
+    if nearest == np.inf:
+        for index in range(len(world.stations)):
+            station = world.stations[index]
+            if distance_to(node, station.x, station.y) < nearest:
+                x, y, nearest = station.x, station.y, distance_to(node, station.x, station.y)
+    return x, y
+
+
+@kernel
+def _direction(node: Record, x: float, y: float) -> tuple[float, float]:
+    distance = distance_to(node, x, y) + 1e-9
+    return (x - node.x) / distance, (y - node.y) / distance
 
 
 @kernel

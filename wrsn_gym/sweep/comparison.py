@@ -16,7 +16,7 @@ from wrsn_gym.envs.registry import DEFAULT_ENV, make_env
 from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.climate import CLIMATES
 from wrsn_gym.storage import holding, versions
-from wrsn_gym.sweep.folder import SweepFolder, digest, identify
+from wrsn_gym.sweep.folder import SweepFolder, digest, identify, stored_experiment, stored_result
 from wrsn_gym.sweep.tasks import Task
 
 MAX_WORKERS = 512
@@ -71,6 +71,19 @@ def evaluate(
         if folder:
             folder.publish(evaluation)
     return evaluation
+
+
+def load_evaluation(folder: str | os.PathLike[str]) -> Evaluation:
+    """What `evaluate` wrote to `folder`, in this or any earlier version. An unfinished policy is among its failures."""
+    path = Path(folder)
+    about, results = stored_experiment(path), {}
+    try:
+        for task in (Task(name, seed) for seed in about["seeds"] for name in [*about["policies"], None]):
+            if (result := stored_result(path, task)) is not None or task.policy is not None:
+                results[task] = result or {"error": f"seed {task.seed}: no episode is saved"}
+        return _gather(about, results)
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{path} holds damaged results: {type(error).__name__}: {error}") from None
 
 
 def _checked(policies: Any, seeds: Any, workers: Any, scheduler: str | None) -> list[int]:

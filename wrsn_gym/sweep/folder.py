@@ -23,17 +23,17 @@ class SweepFolder:
     def __init__(self, path: Path, about: dict[str, Any]) -> None:
         self._path = path
         if (path / EXPERIMENT).exists():
-            self._check_same(read_json(path / EXPERIMENT, FORMAT), about)
+            self._check_same(stored_experiment(path), about)
         else:
             require_empty(path)
         write_json(path / EXPERIMENT, FORMAT, about)
         (path / "episodes").mkdir(exist_ok=True)
 
     def load(self, task: Task) -> dict[str, Any] | None:
-        return read_json(self._file(task), FORMAT)["result"] if self._file(task).exists() else None
+        return stored_result(self._path, task)
 
     def save(self, task: Task, result: dict[str, Any]) -> None:
-        write_json(self._file(task), FORMAT, {"policy": task.policy, "seed": task.seed, "result": result})
+        write_json(_file(self._path, task), FORMAT, {"policy": task.policy, "seed": task.seed, "result": result})
 
     def publish(self, evaluation: Evaluation) -> None:
         from wrsn_gym.viz.report import report_html
@@ -58,7 +58,7 @@ class SweepFolder:
             differences.append("policies")
         else:
             changed = [name for name, identity in about["policies"].items() if stored["policies"][name] != identity]
-            saved = [name for name in changed if any(self._file(Task(name, seed)).exists() for seed in about["seeds"])]
+            saved = [name for name in changed if any(self.load(Task(name, seed)) for seed in about["seeds"])]
             differences += [f"code, settings or weights of {name}" for name in saved]
         if differences:
             raise InputError(
@@ -66,9 +66,20 @@ class SweepFolder:
                 " Choose another folder"
             )
 
-    def _file(self, task: Task) -> Path:
-        name = "bound" if task.policy is None else digest(task.policy.encode())
-        return self._path / "episodes" / f"{name}-{task.seed}.json"
+
+def stored_experiment(path: Path) -> dict[str, Any]:
+    if not (path / EXPERIMENT).is_file():
+        raise InputError(f"{path} is not a folder that evaluate wrote: it has no {EXPERIMENT}")
+    return read_json(path / EXPERIMENT, FORMAT)
+
+
+def stored_result(path: Path, task: Task) -> dict[str, Any] | None:
+    return read_json(_file(path, task), FORMAT)["result"] if _file(path, task).exists() else None
+
+
+def _file(path: Path, task: Task) -> Path:
+    name = "bound" if task.policy is None else digest(task.policy.encode())
+    return path / "episodes" / f"{name}-{task.seed}.json"
 
 
 def digest(content: bytes) -> str:

@@ -1,0 +1,73 @@
+"""Validation and checkpoints during a run."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.callbacks import BaseCallback
+
+from wrsn_agents import run_folder, saved
+from wrsn_agents.networks import SitePolicy
+from wrsn_gym.analysis.episode import play
+from wrsn_gym.seeds import VALIDATION_SEEDS
+
+CHECKPOINTS, MOST_STEPS_UNSAVED = 8, 1_000_000
+
+
+class Keeper(BaseCallback):
+    """Validates and saves, between updates."""
+
+    def __init__(self, model: MaskablePPO, folder: Path, env: Any, settings: dict[str, Any], bar: Any) -> None:
+        super().__init__()
+        self._learner, self._folder, self._env, self._bar = model, folder, env, bar
+        self._steps = settings["steps"]
+        self._interval = min(self._steps / CHECKPOINTS, MOST_STEPS_UNSAVED)
+        network = "sites" if isinstance(model.policy, SitePolicy) else "mlp"
+        self._description = {"env": settings["env"], "network": network, "shapes": saved.shapes_of(env)}
+        self.curve = run_folder.load_checkpoint(folder, model.policy)
+        self._began = time.monotonic()
+        if self.curve:
+            run_folder.write_curve(folder, self.curve)
+            model.num_timesteps, self._began = int(self.curve[-1]["steps"]), self._began - self.curve[-1]["seconds"]
+
+    def count(self, steps: int, score: float) -> None:
+        """Steps that were taken outside PPO, and their episodes' mean score."""
+        self._learner.num_timesteps += steps
+        self._on_step()
+        if self._learner.num_timesteps >= min(self.curve[-1]["steps"] + self._interval, self._steps):
+            self.checkpoint([score])
+
+    def checkpoint(self, trained: list[float] | None = None) -> None:
+        model = self._learner
+        weights = {
+            name: tensor.numpy().copy()
+            for name, tensor in model.policy.state_dict().items()
+            if not name.startswith("anchor.")
+        }
+        agent = saved.Agent(weights, self._description)
+        score = float(np.mean([play(agent, self._env, seed)["metrics"]["score"] for seed in VALIDATION_SEEDS]))
+        if all(score > row["validation_score"] for row in self.curve):
+            saved.save(agent, self._folder)
+        trained = trained or [episode["r"] for episode in model.ep_info_buffer or ()]
+        self.curve.append(
+            {
+                "steps": model.num_timesteps,
+                "seconds": round(time.monotonic() - self._began, 1),
+                "training_score": float(np.mean(trained)) if trained else float("nan"),
+                "validation_score": score,
+            }
+        )
+        run_folder.save_checkpoint(self._folder, model.policy, self.curve)
+        model.logger.record("validation/score", score)
+        model.logger.dump(model.num_timesteps)
+        self._bar.set_postfix(validation=f"{score:.2f}")
+
+    def _on_rollout_start(self) -> None:
+        if self._learner.num_timesteps >= self.curve[-1]["steps"] + self._interval:
+            self.checkpoint()
+
+    def _on_step(self) -> bool:
+        self._bar.update(min(self._learner.num_timesteps, self._bar.total) - self._bar.n)
+        return True

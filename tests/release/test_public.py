@@ -1,0 +1,82 @@
+"""What programs written against a release rely on. Entries may be added here, but never changed or taken out."""
+
+import inspect
+import json
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+import pytest
+import typer
+
+import wrsn_agents
+import wrsn_baselines
+import wrsn_gym
+from wrsn_cli.main import app
+from wrsn_gym.envs.registry import ENV_IDS, PRESETS
+
+SCENARIO = "scenario sensors days positions weather radio-range"
+FLAGS = {
+    "evaluate": f"env policy seeds out workers scheduler chargers {SCENARIO}",
+    "train": f"env steps seed clone out resume chargers {SCENARIO}",
+    "render": f"env policy seed out frames until-day chargers {SCENARIO}",
+    "plan": f"budget head-price charger-price target runs side out {SCENARIO}",
+    "reproduce": "quick out",
+    "bench": "episodes leak-episodes",
+    "list": "",
+}
+ARGUMENTS = {
+    (wrsn_gym, "evaluate"): "policies env_id seeds out workers scheduler progress",
+    (wrsn_gym, "load_evaluation"): "folder",
+    (wrsn_gym, "service_bound"): "scenario seed",
+    (wrsn_gym, "aec_env"): "env_id sight",
+    (wrsn_gym, "ShortlistPolicy"): "choose",
+    (wrsn_baselines, "make"): "name env_id",
+    (wrsn_baselines, "names"): "env_id",
+    (wrsn_agents, "load"): "source env_id",
+    (wrsn_agents, "from_model"): "model",
+    (wrsn_agents, "make_vec_env"): "env_id num_envs view",
+    (wrsn_agents, "train"): "out env_id steps seed clone resume progress",
+}
+CLASSES = "CandidateColumn ChargerColumn Evaluation InputError NetworkColumn Policy Scenario SiteColumn"
+EPISODES = Path(__file__).parent / "episodes.json"
+VIEWS = [(env_id, "full") for env_id in ENV_IDS] + [(env_id, "shortlist") for env_id in PRESETS]
+
+
+def test_the_public_names_and_their_arguments():
+    exported = {(package, name) for package in (wrsn_gym, wrsn_baselines, wrsn_agents) for name in package.__all__}
+    assert exported == {*ARGUMENTS, *((wrsn_gym, name) for name in CLASSES.split())}
+    for (package, name), arguments in ARGUMENTS.items():
+        found = list(inspect.signature(getattr(package, name)).parameters)
+        assert found[: len(arguments.split())] == arguments.split()
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_the_flags(command):
+    found = {flag for option in typer.main.get_command(app).commands[command].params for flag in option.opts}
+    assert {f"--{flag}" for flag in FLAGS[command].split()} <= found
+
+
+def opening(env_id, view):
+    """The spaces, and sums over the first steps of a fixed sequence of legal actions."""
+    env = gym.make(env_id, **({"view": view} if env_id in PRESETS else {}))
+    env.reset(seed=0)
+    sizes = np.atleast_1d(getattr(env.action_space, "nvec", getattr(env.action_space, "n", 0)))
+    sums = np.zeros(3)
+    for step in range(300):
+        legal = map(np.flatnonzero, np.split(env.unwrapped.action_masks(), np.cumsum(sizes)[:-1]))
+        action = np.array(
+            [choices[(37 * step + 11 * part) % 101 * len(choices) // 101] for part, choices in enumerate(legal)]
+        )
+        observation, reward, terminated, truncated, info = env.step(action.reshape(env.action_space.shape)[()])
+        flat = gym.spaces.flatten(env.observation_space, observation)
+        sums += reward, info["elapsed"], flat @ np.linspace(1, 2, len(flat))
+        if terminated or truncated:
+            break
+    return [len(flat), int(sizes.sum()), *sums.tolist()]
+
+
+@pytest.mark.parametrize(("env_id", "view"), VIEWS)
+def test_a_released_id_keeps_its_spaces_and_dynamics(env_id, view):
+    """If this fails on purpose, the change needs a new id."""
+    assert opening(env_id, view) == pytest.approx(json.loads(EPISODES.read_text())[f"{env_id} {view}"], rel=1e-5)
