@@ -19,13 +19,14 @@ from wrsn_gym.storage import read_json
 SETTINGS: dict[str, dict[str, Any]] = {"as-trained": {}, "four-chargers": {"chargers": 4}}
 CLONED, FROM_NOTHING = {"steps": 2_500_000}, {"steps": 600_000, "clone": "none"}
 
-# PPO hardly moves a clone, so what helps PPO itself is measured without one.
+# PPO hardly moves a clone, so what helps PPO itself is mostly measured without one.
 VARIANTS: dict[str, tuple[dict[str, Any], Recipe]] = {
     "clone": (CLONED, Recipe(ppo=False, polish=False)),
     "clone, PPO, polish": (CLONED, Recipe()),
     "clone, polish": (CLONED, Recipe(ppo=False)),
     "clone, PPO": (CLONED, Recipe(polish=False)),
     "clone, PPO without anchor": (CLONED, Recipe(polish=False, anchor=False)),
+    "clone, PPO without discount by time": (CLONED, Recipe(polish=False, timed_discount=False)),
     "clone without corrections": (CLONED, Recipe(ppo=False, polish=False, corrections=False)),
     "clone without varied scenarios": (CLONED, Recipe(ppo=False, polish=False, varied_scenarios=False)),
     "PPO": (FROM_NOTHING, Recipe(polish=False)),

@@ -12,7 +12,7 @@ from wrsn_gym.errors import InputError
 
 def train(
     env_id: Annotated[str | None, typer.Option("--env", help="Default: WRSNHybrid-v0.", show_default=False)] = None,
-    steps: Annotated[int | None, typer.Option(help="Default: 14 million, 15 minutes.", show_default=False)] = None,
+    steps: Annotated[int | None, typer.Option(help="Default: 14 million, 25 minutes.", show_default=False)] = None,
     seed: Annotated[int | None, typer.Option(help="Of the run; no run sees a test seed. Default: 0.")] = None,
     clone: Annotated[str | None, typer.Option(help="The baseline to imitate first, or none. Default: triage.")] = None,
     out: options.Out = None,
