@@ -16,7 +16,7 @@ import numpy as np
 
 import wrsn_baselines
 from wrsn_baselines.registry import POLICIES, TUNED
-from wrsn_baselines.search import PAIRS, search_step
+from wrsn_baselines.search import PAIRS, trials, uphill
 from wrsn_gym.analysis.episode import play
 from wrsn_gym.arrays import Floats
 from wrsn_gym.seeds import FIRST_TUNING_SEED
@@ -73,14 +73,13 @@ def refine(env_id: str, name: str, start: dict[str, Any], first_seed: int, round
         values = (np.interp(place, range(len(grid)), grid) for place, grid in zip(at, grids.values(), strict=True))
         return start | {key: float(f"{value:.3g}") for key, value in zip(grids, values, strict=True)}
 
-    def scores(moves: Floats, seeds: list[int]) -> Floats:
-        policies = (wrsn_baselines.make(name, env_id, **settings(places + SPREAD * move)) for move in moves)
-        return np.array(
-            [play(policy, env, seed)["metrics"]["score"] for policy, seed in zip(policies, seeds, strict=True)]
-        )
+    def score(at: Floats, seed: int) -> float:
+        return float(play(wrsn_baselines.make(name, env_id, **settings(at)), env, seed)["metrics"]["score"])
 
     for done in range(rounds):
-        places += SPREAD * (1 - done / rounds) * search_step(scores, len(places), first_seed + done * PAIRS)
+        moves, seeds = trials(len(places), first_seed + done * PAIRS)
+        scores = [score(places + SPREAD * move, seed) for move, seed in zip(moves, seeds, strict=True)]
+        places += SPREAD * (1 - done / rounds) * uphill(moves, np.array(scores))
     print(f"{name}: refined to {settings(places)}", flush=True)
     return settings(places)
 

@@ -4,14 +4,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wrsn_agents.layout import GROUP_OF_SLOT, GROUPS, LOGITS
+from wrsn_agents.layout import GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS
 from wrsn_gym.arrays import Floats32
 from wrsn_gym.envs.shortlist import COLUMNS, SLOTS
 
 Weights: TypeAlias = dict[str, Floats32]
 
 _GROUP, _LOGITS = np.array(GROUP_OF_SLOT), np.array(LOGITS)
-_GROUP_MEANS = (np.eye(GROUPS)[_GROUP] / np.bincount(_GROUP)).T.astype(np.float32)
+_GROUP_MEANS = (np.eye(GROUPS)[_GROUP] / GROUP_SIZES).T.astype(np.float32)
 
 
 def site_logits(weights: Weights, observation: Floats32) -> Floats32:

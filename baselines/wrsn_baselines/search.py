@@ -4,8 +4,6 @@ Two policies on one seed meet the same world. So a pair of episodes, with the pa
 the opposite way in the second, can show a difference of a tenth of a point, which no single decision reveals.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from wrsn_gym.arrays import Floats
@@ -13,13 +11,15 @@ from wrsn_gym.arrays import Floats
 PAIRS = 16
 
 
-def search_step(scores: Callable[[Floats, list[int]], Floats], size: int, first_seed: int) -> Floats:
-    """A move of `size` parameters, in units of their spread, from `PAIRS` seeds that count up from `first_seed`.
-
-    `scores(moves, seeds)` plays one episode for each row of `moves`.
-    """
+def trials(size: int, first_seed: int) -> tuple[Floats, list[int]]:
+    """A move of `size` parameters, in units of their spread, and a seed, for each of a round's episodes."""
     moves = np.random.default_rng(first_seed).standard_normal((PAIRS, size))
-    ahead, behind = np.split(scores(np.vstack([moves, -moves]), [*range(first_seed, first_seed + PAIRS)] * 2), 2)
-    most = 2 * np.median(np.abs(ahead - behind))  # one ruined episode must not decide the step
-    gains = np.clip(ahead - behind, -most, most)
-    return np.asarray(gains @ moves / PAIRS / (np.sqrt(np.mean(gains**2)) or 1.0))
+    return np.vstack([moves, -moves]), [*range(first_seed, first_seed + PAIRS)] * 2
+
+
+def uphill(moves: Floats, scores: Floats) -> Floats:
+    """The step to take, given the scores of a round's `trials`."""
+    gains = scores[:PAIRS] - scores[PAIRS:]
+    most = 2 * np.median(np.abs(gains))  # one ruined episode must not decide the step
+    gains = np.clip(gains, -most, most)
+    return np.asarray(gains @ moves[:PAIRS] / PAIRS / (np.sqrt(np.mean(gains**2)) or 1.0))

@@ -4,6 +4,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
+import wrsn_agents
 import wrsn_baselines
 from tests.support import MONTHLY, PARTS, busy, make
 from wrsn_gym import InputError, Scenario, service_bound
@@ -36,6 +37,7 @@ def test_no_policy_beats_the_bound(name):
     scenario, seed = SCENARIOS[name], len(name)
     env, bound = make(scenario), service_bound(scenario, seed)
     policies = [wrsn_baselines.make(policy, data_period_hours=0.5) for policy in wrsn_baselines.names("WRSNHybrid-v0")]
+    policies.append(wrsn_agents.load("ppo"))
     services = [play(policy, env, seed)["metrics"]["service"] for policy in policies]
     assert max(services) <= bound <= 100
     if name in ("lean hybrid", "lean fixed routing", "lean wired head", "lean summer"):  # so that the test has teeth

@@ -1,6 +1,6 @@
 import numpy as np
 
-from wrsn_baselines.search import search_step
+from wrsn_baselines.search import trials, uphill
 
 
 def test_it_climbs_to_the_top_however_much_the_seeds_differ():
@@ -10,9 +10,11 @@ def test_it_climbs_to_the_top_however_much_the_seeds_differ():
         return 1000 * np.sin(seeds) - ((point + moves - top) ** 2).sum(axis=1)
 
     for done in range(40):
-        point += (1 - done / 40) * search_step(scores, 4, first_seed=16 * done)
+        moves, seeds = trials(4, first_seed=16 * done)
+        point += (1 - done / 40) * uphill(moves, scores(moves, seeds))
     np.testing.assert_allclose(point, top, atol=0.1)
 
 
 def test_it_stays_put_where_nothing_matters():
-    assert not search_step(lambda moves, seeds: np.array(seeds, float), 3, first_seed=0).any()
+    moves, seeds = trials(3, first_seed=0)
+    assert not uphill(moves, np.array(seeds, float)).any()
