@@ -17,8 +17,8 @@ import numpy as np
 import wrsn_baselines
 from wrsn_baselines.registry import POLICIES, TUNED
 from wrsn_baselines.search import PAIRS, trials, uphill
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.arrays import Floats
+from wrsn_gym.evaluation.episode import play
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 
 LEAST_GAIN = 0.1  # points; less is noise, and would only make the search wander

@@ -11,9 +11,8 @@ from wrsn_agents.inference import site_logits
 from wrsn_agents.variety import varied
 from wrsn_gym import Policy
 from wrsn_gym.arrays import Bools, Floats32, Ints
-from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.envs.policy import simulation_of
-from wrsn_gym.envs.shortlist import CHARGING_ACTIONS, DATA, LEVELS, ShortlistView
+from wrsn_gym.envs.env import WRSNEnv, simulation_of
+from wrsn_gym.envs.views.shortlist import CHARGING_ACTIONS, DATA, LEVELS, ShortlistView
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.seeds import FIRST_CLONING_SEED
 from wrsn_gym.sim.records import NOBODY
@@ -71,7 +70,7 @@ def demonstrate(teacher: Policy, env: Classroom, seed: int, pupil: Any = None) -
             yield seen, mask, choice
             if pupil is not None and choice < CHARGING_ACTIONS:
                 logits = np.where(mask, site_logits(pupil, seen), -np.inf)
-                action = env.shortlist.full_action(logits[:CHARGING_ACTIONS].argmax())
+                action = env.shortlist.full_action(simulation_of(env).world, logits[:CHARGING_ACTIONS].argmax())
         observation, *_, info = env.step(action)
 
 

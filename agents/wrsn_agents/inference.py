@@ -6,7 +6,7 @@ import numpy as np
 
 from wrsn_agents.layout import GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS
 from wrsn_gym.arrays import Floats32
-from wrsn_gym.envs.shortlist import COLUMNS, SLOTS
+from wrsn_gym.envs.views.shortlist import COLUMNS, SLOTS
 
 Weights: TypeAlias = dict[str, Floats32]
 

@@ -10,7 +10,7 @@ from stable_baselines3.common.callbacks import BaseCallback
 
 from wrsn_agents import run_folder, saved
 from wrsn_agents.networks import SitePolicy
-from wrsn_gym.analysis.episode import play
+from wrsn_gym.evaluation.episode import play
 from wrsn_gym.seeds import VALIDATION_SEEDS
 
 CHECKPOINTS, MOST_STEPS_UNSAVED = 8, 1_000_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wrsn_gym.envs.shortlist import DATA, DYING, LEVELS, LOW, SLOTS, STATION, WAIT
+from wrsn_gym.envs.views.shortlist import DATA, DYING, LEVELS, LOW, SLOTS, STATION, WAIT
 
 WIDTH, CRITIC_WIDTH = 32, 64
 GROUP_OF_SLOT: list[int] = np.searchsorted([DYING, LOW, DATA, STATION, WAIT], np.arange(SLOTS), side="right").tolist()

@@ -7,8 +7,8 @@ from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
 from wrsn_agents.layout import CRITIC_WIDTH, GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS, SCORES, WIDTH
-from wrsn_gym.envs.columns import NetworkColumn
-from wrsn_gym.envs.shortlist import COLUMNS, SLOTS
+from wrsn_gym.envs.views.columns import NetworkColumn
+from wrsn_gym.envs.views.shortlist import COLUMNS, SLOTS
 
 # The shaped rewards already price the batteries. A critic that saw them would learn how they go with a lucky layout.
 PRICED = (NetworkColumn.SERVING, NetworkColumn.ALIVE, NetworkColumn.DYING, NetworkColumn.MEAN_CHARGE)

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import gymnasium as gym
+from gymnasium.vector import AutoresetMode
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.env_util import make_vec_env
 
 from wrsn_agents.buffer import TimedRolloutBuffer
 from wrsn_agents.networks import SitePolicy
-from wrsn_agents.training_env import TrainingEnv, VariedLanes
+from wrsn_agents.variety import Episodes
+from wrsn_agents.vec_env import WRSNVecEnv
+from wrsn_gym.envs.rewards.dense import DenseReward
+from wrsn_gym.envs.vector import WRSNVectorEnv
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import DAY
 
@@ -37,10 +41,25 @@ class Recipe:
 WHOLE = Recipe()
 
 
+class Unshaped(DenseReward):
+    """The score's gain, only centred and scaled."""
+
+    shaped = False
+
+
 def site_learner(scenario: Scenario, seed: int, recipe: Recipe, is_cloned: bool) -> MaskablePPO:
     """A clone is moved gently: most choices differ by less than the noise, so it would drift from what it knows."""
     learning_rate, closeness = (6e-4, 0.04 * recipe.anchor) if is_cloned else (2e-3, 0.003)
-    env = TrainingEnv(VariedLanes(scenario, LANES, seed, recipe.varied_scenarios), recipe.shaping)
+    lanes = WRSNVectorEnv(
+        LANES,
+        AutoresetMode.SAME_STEP,
+        threads=1,
+        scenario=scenario,
+        scenario_for=Episodes(scenario, seed, recipe.varied_scenarios),
+        view="shortlist",
+        reward=DenseReward if recipe.shaping else Unshaped,
+    )
+    env = WRSNVecEnv(lanes)
     timed: dict[str, Any] = {
         "rollout_buffer_class": TimedRolloutBuffer,
         "rollout_buffer_kwargs": {"clock": env, "horizon": DAY},

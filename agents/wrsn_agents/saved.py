@@ -13,8 +13,9 @@ from gymnasium import spaces
 from wrsn_agents.inference import NETWORKS, Weights
 from wrsn_gym import InputError, Policy, ShortlistPolicy
 from wrsn_gym.arrays import Bools, Floats32
-from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, PRESETS, check_env_id
-from wrsn_gym.envs.shortlist import SIZE
+from wrsn_gym.envs.env import view_of
+from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of
+from wrsn_gym.envs.views.shortlist import SIZE
 from wrsn_gym.storage import read_json, write_atomically, write_json
 
 FORMAT = 1
@@ -33,9 +34,9 @@ class Agent:
 
     def check_fits(self, env: Any) -> None:
         """An agent for the shortlist plays in any of the engine's envs; a flow-level one only at its own size."""
-        trained_in, is_flow_level = self.description["env"], env.unwrapped.metadata.get("flow_level", False)
-        if is_flow_level != (trained_in in FLOW_LEVEL) or (
-            is_flow_level and shapes_of(env) != self.description["shapes"]
+        trained_in, has_view = self.description["env"], view_of(env) is not None
+        if has_view != bool(entry_of(trained_in).views) or not (
+            has_view or shapes_of(env) == self.description["shapes"]
         ):
             raise InputError(
                 f"this agent was trained in {trained_in}, with other observations or actions than this env's"
@@ -44,7 +45,7 @@ class Agent:
     def reset(self, env: Any) -> None:
         self.check_fits(env)
         self._env, self._shortlist = env.unwrapped, None
-        if self.description["env"] not in FLOW_LEVEL:
+        if view_of(env) is not None:
             self._shortlist = ShortlistPolicy(lambda observation, mask: self._logits(observation, mask).argmax())
             self._shortlist.reset(env)
 
@@ -77,7 +78,7 @@ def save(agent: Agent, folder: Path) -> None:
 
 def shipped_folder(env_id: str) -> Path | None:
     """The small hybrid env shares the large one's agent."""
-    folder = SHIPPED / PRESETS.get(env_id, "none").removesuffix("-small")
+    folder = SHIPPED / entry_of(env_id).preset.removesuffix("-small")
     return folder if folder.is_dir() else None
 
 
@@ -86,7 +87,7 @@ def load(source: str | os.PathLike[str] = SHIPPED_NAME, env_id: str = DEFAULT_EN
 
     A `.zip` is a pickle, which can run any code: load only those that you trust.
     """
-    check_env_id(env_id)
+    entry_of(env_id)
     folder = shipped_folder(env_id) if source == SHIPPED_NAME else Path(source)
     if folder is None:
         raise InputError(f"no trained agent is shipped for {env_id}; make one with: wrsn-gym train --env {env_id}")
@@ -99,7 +100,7 @@ def load(source: str | os.PathLike[str] = SHIPPED_NAME, env_id: str = DEFAULT_EN
     description = read_json(folder / DESCRIPTION, FORMAT)
     try:
         weights = safetensors.numpy.load((folder / WEIGHTS).read_bytes())
-        size = description["shapes"][0][0] if description["env"] in FLOW_LEVEL else SIZE
+        size = SIZE if entry_of(description["env"]).views else description["shapes"][0][0]
         if not np.isfinite(NETWORKS[description["network"]](weights, np.zeros(size, np.float32))).all():
             raise ValueError("its weights are not finite")
     except (safetensors.SafetensorError, OSError, LookupError, TypeError, ValueError) as error:

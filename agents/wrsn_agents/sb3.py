@@ -13,7 +13,8 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 
 from wrsn_gym import InputError, Policy, ShortlistPolicy
 from wrsn_gym.arrays import Bools
-from wrsn_gym.envs.shortlist import SIZE
+from wrsn_gym.envs.env import view_of
+from wrsn_gym.envs.views.shortlist import SIZE
 
 
 class ModelPolicy:
@@ -49,7 +50,7 @@ class ModelPolicy:
         return self._predict(observation, self._env.action_masks())
 
     def _plays_shortlist(self, env: Any) -> bool:
-        return self._policy.observation_space.shape == (SIZE,) and not env.unwrapped.metadata.get("flow_level")
+        return self._policy.observation_space.shape == (SIZE,) and view_of(env) is not None
 
     def _predict(self, observation: Any, mask: Bools) -> Any:
         masks = {"action_masks": mask} if self._is_masked else {}

@@ -20,7 +20,7 @@ from wrsn_agents.polish import Polisher
 from wrsn_agents.recipe import WHOLE, Recipe, flow_learner, site_learner
 from wrsn_baselines.torch_threads import one_torch_thread
 from wrsn_gym import InputError, Policy
-from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, make_env
+from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of, make_env
 from wrsn_gym.seeds import SEEDS_PER_RUN
 from wrsn_gym.storage import holding
 
@@ -54,12 +54,12 @@ def train(
 def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, Any] | None = None) -> dict[str, Any]:
     """The run's complete settings, checked."""
     env_id = given.get("env", stored["env"] if stored else DEFAULT_ENV)
-    is_flow_level = env_id in FLOW_LEVEL
+    has_views = bool(entry_of(env_id).views)
     defaults = {
         "env": env_id,
-        "steps": DEFAULT_FLOW_STEPS if is_flow_level else DEFAULT_STEPS,
+        "steps": DEFAULT_STEPS if has_views else DEFAULT_FLOW_STEPS,
         "seed": 0,
-        "clone": "none" if is_flow_level else "triage",
+        "clone": "triage" if has_views else "none",
     }
     settings = (stored or defaults) | given
     if keywords or not stored:
@@ -69,7 +69,7 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
             raise InputError(f"{name} must be a whole number from {least} to {most:,}, got {settings[name]!r}")
         settings[name] = int(settings[name])
     if settings["clone"] != "none":
-        if is_flow_level:
+        if not has_views:
             raise InputError(f"clone: agents in {env_id} learn from nothing; allowed: none")
         wrsn_baselines.make(settings["clone"], env_id)
     if stored and (changed := [name for name in stored if name != "steps" and stored[name] != settings[name]]):
@@ -80,21 +80,21 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
 def run(
     folder: Path, settings: dict[str, Any], resume: bool = False, progress: bool = False, recipe: Recipe = WHOLE
 ) -> Policy:
-    env_id, steps = settings["env"], settings["steps"]
+    env_id, steps, has_views = settings["env"], settings["steps"], bool(entry_of(settings["env"]).views)
     scenario = type(make_env(env_id).get_wrapper_attr("scenario"))(**settings["scenario"])
-    env = make_env(env_id, scenario=scenario, **({} if env_id in FLOW_LEVEL else {"view": "shortlist"}))
+    env = make_env(env_id, scenario=scenario, **({"view": "shortlist"} if has_views else {}))
     seed, is_cloned = SEEDS_PER_RUN * (settings["seed"] + 1), settings["clone"] != "none"
     redraw = 1 if sys.stderr.isatty() else 30  # seconds; a log file keeps every one
     bar = tqdm(total=steps, unit="step", unit_scale=True, disable=not progress, mininterval=redraw)
     np.empty(31 * 2**20, np.uint8)  # once glibc has freed so large a block, it keeps torch's memory between batches
     with holding(folder), one_torch_thread(), bar:
         run_folder.begin_run(folder, settings, resume)
-        if env_id in FLOW_LEVEL:
+        if not has_views:
             model = flow_learner(env_id, scenario, seed)
         else:
             model = site_learner(scenario, seed, recipe, is_cloned)
         policy = model.policy if isinstance(model.policy, SitePolicy) else None
-        ppo_steps = recipe.ppo_steps(steps, is_cloned) if env_id not in FLOW_LEVEL else steps
+        ppo_steps = recipe.ppo_steps(steps, is_cloned) if has_views else steps
         model.set_logger(Logger(None, [TensorBoardOutputFormat(str(folder / "tensorboard"))]))
         with contextlib.closing(model.logger):
             keeper = Keeper(model, folder, env, settings, bar)

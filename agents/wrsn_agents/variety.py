@@ -15,3 +15,21 @@ def varied(base: Scenario, rng: np.random.Generator) -> Scenario:
     size = rng.uniform(*SIZES)
     chargers = min(max(round(base.chargers * size * rng.uniform(*SUPPLIES)), 1), MAX_CHARGERS)
     return base.replace(sensors=max(round(base.sensors * size), base.head.count or 1), chargers=chargers)
+
+
+class Episodes:
+    """A scenario for each episode of a vector env.
+
+    Each lane's first is cut to a random length, so that the lanes are never all at the same stage.
+    """
+
+    def __init__(self, base: Scenario, seed: int, vary: bool) -> None:
+        self._base, self._vary, self._rng = base, vary, np.random.default_rng(seed)
+        self._begun: set[int] = set()
+
+    def __call__(self, lane: int) -> Scenario:
+        scenario = varied(self._base, self._rng) if self._vary else self._base
+        if lane in self._begun:
+            return scenario
+        self._begun.add(lane)
+        return scenario.replace(days=scenario.days * self._rng.uniform(0.05, 1))

@@ -8,9 +8,8 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 
-from wrsn_gym.envs.registry import DEFAULT_ENV, PRESETS
+from wrsn_gym.envs.registry import DEFAULT_ENV, require
 from wrsn_gym.envs.vector import WRSNVectorEnv
-from wrsn_gym.errors import unknown
 
 Indices = int | Iterable[int] | None
 
@@ -78,6 +77,5 @@ class WRSNVecEnv(VecEnv):
 
 def make_vec_env(env_id: str = DEFAULT_ENV, num_envs: int = 64, view: str = "shortlist", **keywords: Any) -> WRSNVecEnv:
     """A stable-baselines3 `VecEnv` whose lanes step together in compiled code. Keywords as for `gym.make_vec`."""
-    if env_id not in PRESETS:
-        raise unknown("env with a native vector form", env_id, PRESETS)
-    return WRSNVecEnv(WRSNVectorEnv(num_envs, AutoresetMode.SAME_STEP, preset=PRESETS[env_id], view=view, **keywords))
+    preset = require(env_id, "views", "has no native vector form").preset
+    return WRSNVecEnv(WRSNVectorEnv(num_envs, AutoresetMode.SAME_STEP, preset=preset, view=view, **keywords))

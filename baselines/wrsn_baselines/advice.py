@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wrsn_baselines.policies.joint import Hybrid
-from wrsn_gym.analysis.episode import steps
-from wrsn_gym.analysis.sizing import Plan, Survey
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.errors import InputError
+from wrsn_gym.evaluation.episode import steps
 from wrsn_gym.seeds import FIRST_TUNING_SEED
+from wrsn_gym.sizing.survey import Plan, Survey
 from wrsn_gym.units import DAY
 
 # Each plan tried has at least this many times the headroom of the last one that failed.

@@ -8,7 +8,7 @@ from typing import Any
 
 from wrsn_baselines.policies import adaptive, interference, intervals, joint, one_at_a_time, sencar, triage
 from wrsn_gym import Policy
-from wrsn_gym.envs.registry import DEFAULT_ENV, check_env_id
+from wrsn_gym.envs.registry import DEFAULT_ENV, ENTRIES, entry_of
 from wrsn_gym.errors import InputError, unknown
 
 TUNED = Path(__file__).parent / "tuned.json"  # written by scripts/tune_baselines.py
@@ -28,7 +28,7 @@ DISPATCHERS: dict[str, type[Any]] = {
     "triage": triage.Triage,
     "random": one_at_a_time.RandomRequest,
 }
-FLOW_POLICIES = {"WRSNInterference-v0": interference.POLICIES, "WRSNSenCar-v0": sencar.POLICIES}
+FAMILIES = {"dispatchers": DISPATCHERS, "interference": interference.POLICIES, "sencar": sencar.POLICIES}
 POLICIES = DISPATCHERS | interference.POLICIES | sencar.POLICIES
 
 
@@ -36,8 +36,7 @@ def names(env_id: str | None = None) -> list[str]:
     """The names that `make` accepts: all of them, or those that can play in `env_id`."""
     if env_id is None:
         return list(POLICIES)
-    check_env_id(env_id)
-    return [*FLOW_POLICIES[env_id], "random"] if env_id in FLOW_POLICIES else list(DISPATCHERS)
+    return list(dict.fromkeys([*FAMILIES[entry_of(env_id).baselines], "random"]))
 
 
 def make(name: str, env_id: str | None = None, **settings: Any) -> Policy:
@@ -45,8 +44,10 @@ def make(name: str, env_id: str | None = None, **settings: Any) -> Policy:
     if name not in POLICIES:
         raise unknown("policy", name, POLICIES)
     if name not in names(env_id):
-        home = next((other for other, policies in FLOW_POLICIES.items() if name in policies), None)
-        reason = f"it solves the model of {home}" if home else "this env has no sites to send chargers to"
+        home = next(other for other in ENTRIES if name in names(other))
+        reason = (
+            "this env has no sites to send chargers to" if name in DISPATCHERS else f"it solves the model of {home}"
+        )
         raise InputError(f"policy {name!r} does not fit {env_id}: {reason}; allowed: {', '.join(names(env_id))}")
     allowed = [field.name for field in dataclasses.fields(POLICIES[name])]
     for key in settings:

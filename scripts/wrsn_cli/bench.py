@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 import gymnasium as gym
 import typer
 
-from wrsn_gym.analysis import speed
+from wrsn_cli import speed
 from wrsn_gym.envs.policy import Policy
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 

@@ -33,7 +33,7 @@ def plan(
     """
     from wrsn_baselines.advice import advise, check_request
     from wrsn_cli import plan_report
-    from wrsn_gym.analysis.sizing import Prices, Survey
+    from wrsn_gym.sizing.survey import Prices, Survey
 
     budget = math.inf if budget is None else budget
     check_request(budget, target, runs)

@@ -12,7 +12,7 @@ import typer
 
 from wrsn_cli import options
 from wrsn_gym.arguments import positive
-from wrsn_gym.envs.registry import DEFAULT_ENV, FLOW_LEVEL, PRESETS, make_env
+from wrsn_gym.envs.registry import DEFAULT_ENV, make_env, require
 from wrsn_gym.errors import InputError
 from wrsn_gym.units import DAY
 
@@ -36,7 +36,7 @@ def render(
     from tqdm import tqdm
 
     from wrsn_cli.policies import resolve_policies
-    from wrsn_gym.viz import film
+    from wrsn_gym.evaluation import film
 
     names, out = policy or list(DEFAULT_POLICIES), out or options.new_folder("results", "render").with_suffix(".gif")
     if len(names) > MAX_POLICIES:
@@ -45,8 +45,7 @@ def render(
         raise InputError(f"--out must be a file that ends in .gif or .png, got {out}")
     until = math.inf if until_day is None else positive(until_day, "--until-day") * DAY
     save, frames = (film.save_gif, frames) if out.suffix.lower() == ".gif" else (film.save_png, 1)
-    if env_id in FLOW_LEVEL:
-        raise InputError(f"{env_id} draws no frames; allowed: {', '.join(PRESETS)}")
+    require(env_id, "frames", "draws no frames")
     env = make_env(env_id, **keywords)
     policies = resolve_policies(names, env_id, env)
     with _new_file(out) as draft:

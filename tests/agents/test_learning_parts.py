@@ -15,10 +15,9 @@ from wrsn_agents.buffer import TimedRolloutBuffer
 from wrsn_agents.networks import SitePolicy
 from wrsn_agents.polish import Polisher
 from wrsn_agents.saved import Agent
-from wrsn_agents.training_env import TrainingEnv, VariedLanes
 from wrsn_gym import InputError
-from wrsn_gym.analysis.episode import play
-from wrsn_gym.envs import shortlist
+from wrsn_gym.envs.views import shortlist
+from wrsn_gym.evaluation.episode import play
 
 STOCK = {PPO: {"n_steps": 64}, MaskablePPO: {"n_steps": 64}, A2C: {}, DQN: {"buffer_size": 500, "learning_starts": 32}}
 
@@ -100,23 +99,6 @@ def test_returns_are_discounted_by_elapsed_time():
     buffer.compute_returns_and_advantage(torch.tensor([16.0]), np.array([False]))
     expected = [1 + 2 + 4 * np.exp(-0.5), 2 + 4 * np.exp(-0.5), 4, 8 + 16 * np.exp(-1)]
     np.testing.assert_allclose(buffer.returns[:, 0], expected, rtol=1e-6)
-
-
-def test_shaping_changes_an_episodes_total_only_by_the_starting_potential(monkeypatch):
-    monkeypatch.setattr("wrsn_agents.training_env.PAR_TIME", np.inf)
-    totals, starts = [], []
-    for shaping in (True, False):
-        env = TrainingEnv(VariedLanes(busy(), 1, seed=0, vary=False), shaping)
-        env.seed(0)
-        env.reset()
-        starts.append(env.lanes.potentials()[0] / env.lanes.unit[0])
-        rng, rewards, done = np.random.default_rng(0), [], False
-        while not done:
-            _, (reward,), (done,), _ = env.step([rng.choice(np.flatnonzero(env.lanes.action_masks()[0]))])
-            rewards.append(reward)
-        totals.append(sum(rewards))
-    assert starts[0] > 1
-    assert totals[0] == pytest.approx(totals[1] - starts[0], abs=1e-3)
 
 
 @pytest.mark.parametrize("teacher", ["triage", "adaptive-cmst"])

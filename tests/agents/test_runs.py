@@ -12,8 +12,8 @@ import wrsn_agents
 import wrsn_baselines
 from wrsn_agents.saved import SHIPPED, shipped_folder
 from wrsn_gym import InputError
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.envs.registry import PRESETS
+from wrsn_gym.evaluation.episode import play
 
 TINY = {"env_id": "WRSNHybridSmall-v0", "sensors": 30, "days": 15}
 

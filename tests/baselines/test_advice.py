@@ -4,9 +4,9 @@ from wrsn_baselines import advice as search
 from wrsn_baselines.advice import Trial, advise, settled_service, try_plan
 from wrsn_baselines.policies.joint import Hybrid
 from wrsn_gym import Scenario
-from wrsn_gym.analysis.episode import record_episode
-from wrsn_gym.analysis.sizing import Prices, Survey
 from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.evaluation.episode import record_episode
+from wrsn_gym.sizing.survey import Prices, Survey
 
 TIGHT = Scenario(sensors=40, days=3, sensor={"capacity": 600.0}, charger={"power": 0.09})
 

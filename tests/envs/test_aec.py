@@ -9,7 +9,7 @@ from pettingzoo.test import api_test, seed_test
 import wrsn_agents
 import wrsn_baselines
 from wrsn_gym import InputError, SiteColumn, aec_env
-from wrsn_gym.analysis.episode import play
+from wrsn_gym.evaluation.episode import play
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -8,7 +8,7 @@ import pytest
 
 import wrsn_agents
 import wrsn_gym
-from wrsn_gym.analysis.episode import play
+from wrsn_gym.evaluation.episode import play
 
 STORED = Path(__file__).parent / "format-1"
 ENV = {"id": "WRSNHybridSmall-v0", "scenario": STORED / "scenario.toml"}

@@ -3,7 +3,7 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 import wrsn_baselines
-from wrsn_gym.analysis.episode import play
+from wrsn_gym.evaluation.episode import play
 from wrsn_gym.scenario.files import PRESETS
 
 

@@ -9,13 +9,10 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import AECEnv
 
-from wrsn_gym.envs import full_view, shortlist
-from wrsn_gym.envs.columns import CandidateColumn, NetworkColumn, SiteColumn
-from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.envs.viewpoint import from_charger, within_sight
+from wrsn_gym.envs.env import WRSNEnv, simulation_of
+from wrsn_gym.envs.views.view import View
+from wrsn_gym.envs.views.viewpoint import from_charger, within_sight
 from wrsn_gym.errors import InputError
-
-TEAM_KNOWLEDGE = slice(NetworkColumn.SERVING, NetworkColumn.HEADS_RESTING + 1)  # the values about the whole network
 
 
 class WRSNAECEnv(AECEnv):  # type: ignore[misc]
@@ -35,10 +32,10 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
         self.metadata = {"name": "wrsn_gym", "render_modes": env.metadata["render_modes"], "is_parallelizable": False}
         self.render_mode = env.render_mode
         self.possible_agents = [f"charger_{index}" for index in range(env.scenario.chargers)]
-        self._is_full = isinstance(env._view, full_view.FullView)
+        self._is_flat = isinstance(env.action_space, spaces.Discrete)
         space: spaces.Space[Any] = env.observation_space
-        if not self._is_full:
-            space = spaces.Dict(observation=space, action_mask=spaces.Box(0, 1, (shortlist.ACTIONS,), np.int8))
+        if self._is_flat:
+            space = spaces.Dict(observation=space, action_mask=spaces.Box(0, 1, env.action_masks().shape, np.int8))
         self.observation_spaces = dict.fromkeys(self.possible_agents, space)
         self.action_spaces = {agent: copy.deepcopy(env.action_space) for agent in self.possible_agents}
 
@@ -63,10 +60,7 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
         if self.terminations[agent] or self.truncations[agent]:
             self._was_dead_step(action)
             return
-        out_of_sight = self.sight is not None and self._is_full and self._is_illegal(action)
-        action = [self.network.wait_site, 0, 0] if out_of_sight else action
         observation, reward, terminated, truncated, info = self.single_agent_env.step(action)
-        info["masked"] |= out_of_sight
         self._cumulative_rewards[agent] = 0.0
         self._take_in(observation, reward, terminated, truncated, info)
         self._accumulate_rewards()
@@ -75,7 +69,7 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
         charger = self.possible_agents.index(agent)
         if charger == self.network.charger:
             return copy.deepcopy(self._observation)
-        view = type(self.single_agent_env._view)(self.single_agent_env._simulation)
+        view = copy.deepcopy(self.single_agent_env.view)
         return self._packed(self._look(view, charger), view)
 
     def render(self) -> Any:
@@ -87,7 +81,7 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
     def _take_in(
         self, observation: Any, reward: float, terminated: bool, truncated: bool, info: dict[str, Any]
     ) -> None:
-        view = self.single_agent_env._view
+        view = self.single_agent_env.view
         if self.sight is not None:  # this also leaves the env's own mask and shortlist limited to what is in sight
             observation = self._look(view, info["charger"])
         self._observation = self._packed(observation, view)
@@ -98,31 +92,20 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
             dict.fromkeys(self.agents, truncated),
         )
         self.infos = {agent: dict(info) for agent in self.agents}
-        if isinstance(view, full_view.FullView):
+        if isinstance(view.action_space, spaces.MultiDiscrete):
             parts = np.split(view.mask().astype(np.int8), np.cumsum(view.action_space.nvec)[:-1])
             self.infos[self.agent_selection]["action_mask"] = tuple(parts)
 
-    def _packed(self, observation: Any, view: Any) -> Any:
+    def _packed(self, observation: Any, view: View) -> Any:
         return (
-            observation if self._is_full else {"observation": observation, "action_mask": view.mask().astype(np.int8)}
+            {"observation": observation, "action_mask": view.mask().astype(np.int8)} if self._is_flat else observation
         )
 
-    def _is_illegal(self, action: Any) -> bool:
-        view: Any = self.single_agent_env._view
-        return not view.mask()[view.checked(action)[0]]
-
-    def _look(self, view: Any, charger: int) -> Any:
-        world = from_charger(self.single_agent_env._simulation.world, self.network, charger)
+    def _look(self, view: View, charger: int) -> Any:
+        world = from_charger(simulation_of(self).world, self.network, charger)
         if self.sight is None:
             return view.observe(world)
         world, far, far_chargers = within_sight(world, self.network, self.sight)
         observation = view.observe(world)
-        if self._is_full:
-            observation["sites"][np.flatnonzero(far), SiteColumn.ALIVE :] = 0.0
-            observation["chargers"][far_chargers] = 0.0
-            observation["network"][TEAM_KNOWLEDGE] = 0.0
-        else:
-            candidates = observation[: -len(NetworkColumn)].reshape(shortlist.SLOTS, -1)
-            candidates[np.isin(view.sites, np.flatnonzero(far)), CandidateColumn.ALIVE :] = 0.0
-            observation[-len(NetworkColumn) :][TEAM_KNOWLEDGE] = 0.0
+        view.hide(observation, far, far_chargers)
         return observation

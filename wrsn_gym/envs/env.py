@@ -1,6 +1,7 @@
 """The Gymnasium environment."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 import gymnasium as gym
@@ -8,9 +9,11 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from wrsn_gym.arrays import Bools
-from wrsn_gym.envs.full_view import FullView
 from wrsn_gym.envs.rendering.viewer import Viewer
-from wrsn_gym.envs.shortlist import ShortlistView
+from wrsn_gym.envs.rewards.reward import Reward
+from wrsn_gym.envs.views.full import FullView
+from wrsn_gym.envs.views.shortlist import ShortlistView
+from wrsn_gym.envs.views.view import View
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario
@@ -18,7 +21,7 @@ from wrsn_gym.seeds import FIRST_UNSEEDED
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 
-VIEWS: dict[str, type[FullView | ShortlistView]] = {"full": FullView, "shortlist": ShortlistView}
+VIEWS: dict[str, Callable[[Simulation], View]] = {"full": FullView, "shortlist": ShortlistView}
 
 
 def episode_seed(seed: int | None, rng: np.random.Generator) -> int:
@@ -66,28 +69,30 @@ class WRSNEnv(gym.Env[Any, Any]):
         self.render_mode = render_mode
         self.scenario = resolve(Scenario, preset, scenario, **changes)
         self._simulation = Simulation(self.scenario)
-        self._view = VIEWS[view](self._simulation)
+        self.view, self.reward = VIEWS[view](self._simulation), Reward(self._simulation, 1)
         self._viewer = None
         if render_mode is not None:
             self._viewer = Viewer(self._simulation, render_mode == "human", self.metadata["render_fps"])
         self._running = False
         self.network = Network(self._simulation)
-        self.observation_space, self.action_space = self._view.observation_space, self._view.action_space
+        self.observation_space, self.action_space = self.view.observation_space, self.view.action_space
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
         self._simulation.reset(episode_seed(seed, self.np_random))
+        self.reward.begin(self._simulation, 0)
         self._running = True
         if self._viewer is not None:
             self._viewer.restart()
-        return self._view.observe(self._simulation.world), {"elapsed": 0.0, "charger": 0}
+        return self.view.observe(self._simulation.world), {"elapsed": 0.0, "charger": 0}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if not self._running:
             raise ResetNeeded("no episode is running: call reset() first")
-        observation, (service, travel, latency, elapsed, charger, masked, terminated, truncated) = self._view.step(
-            action
-        )
+        world = self._simulation.world
+        observation, outcome = self.view.step(world, action)
+        service, travel, latency, elapsed, charger, masked, terminated, truncated = outcome
+        reward = self.reward.pay(world, service + travel + latency)
         info: dict[str, Any] = {
             "elapsed": elapsed,
             "charger": charger,
@@ -99,9 +104,11 @@ class WRSNEnv(gym.Env[Any, Any]):
         if terminated or truncated:
             self._running = False
             info |= self._simulation.books()
+            if self.reward.ends_at_horizon:
+                terminated, truncated = True, False
         if self._viewer is not None:
             self._viewer.follow()
-        return observation, service + travel + latency, terminated, truncated, info
+        return observation, reward, terminated, truncated, info
 
     def render(self) -> Any:
         if self._viewer is None:
@@ -115,4 +122,22 @@ class WRSNEnv(gym.Env[Any, Any]):
 
     def action_masks(self) -> Bools:
         """The legal actions, flat as sb3-contrib wants them: in the full view sites, levels, then approaches."""
-        return self._view.mask()
+        return self.view.mask()
+
+
+def engine_env(env: Any) -> WRSNEnv:
+    """The `WRSNEnv` under any wrappers, or behind a PettingZoo env."""
+    inner = getattr(env.unwrapped, "single_agent_env", env.unwrapped)
+    if not isinstance(inner, WRSNEnv):
+        raise InputError(f"this policy dispatches mobile chargers site by site, which {inner} does not offer")
+    return inner
+
+
+def view_of(env: Any) -> View | None:
+    """None for an env that has spaces of its own."""
+    return getattr(getattr(env.unwrapped, "single_agent_env", env.unwrapped), "view", None)
+
+
+def simulation_of(env: Any) -> Simulation:
+    """For our own tools. It holds the weather to come, so no policy may read it."""
+    return engine_env(env)._simulation

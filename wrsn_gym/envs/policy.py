@@ -4,10 +4,8 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from wrsn_gym.arrays import Bools, Floats32, Ints
-from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.envs.shortlist import ShortlistView
-from wrsn_gym.errors import InputError
-from wrsn_gym.sim.simulation import Simulation
+from wrsn_gym.envs.env import engine_env, simulation_of
+from wrsn_gym.envs.views.shortlist import ShortlistView
 
 
 class Policy(Protocol):
@@ -20,19 +18,6 @@ class Policy(Protocol):
         """The action of the charger that decides next."""
 
 
-def engine_env(env: Any) -> WRSNEnv:
-    """The `WRSNEnv` under any wrappers, or behind a PettingZoo env."""
-    inner = getattr(env.unwrapped, "single_agent_env", env.unwrapped)
-    if not isinstance(inner, WRSNEnv):
-        raise InputError(f"this policy dispatches mobile chargers site by site, which {inner} does not offer")
-    return inner
-
-
-def simulation_of(env: Any) -> Simulation:
-    """For our own tools. It holds the weather to come, so no policy may read it."""
-    return engine_env(env)._simulation
-
-
 class ShortlistPolicy:
     """Lets `choose(observation, mask) -> index`, made for `view="shortlist"`, play in either view."""
 
@@ -41,11 +26,11 @@ class ShortlistPolicy:
 
     def reset(self, env: Any) -> None:
         self._env = engine_env(env)
-        self._view = None if isinstance(self._env._view, ShortlistView) else ShortlistView(self._env._simulation)
+        self._view = None if isinstance(self._env.view, ShortlistView) else ShortlistView(simulation_of(env))
 
     def act(self, observation: Any) -> Ints | int:
         if self._view is None:
             vector = observation["observation"] if isinstance(observation, dict) else observation
             return int(self._choose(vector, self._env.action_masks()))
-        vector = self._view.observe(self._env._simulation.world)
-        return self._view.full_action(int(self._choose(vector, self._view.mask())))
+        world = simulation_of(self._env).world
+        return self._view.full_action(world, int(self._choose(self._view.observe(world), self._view.mask())))

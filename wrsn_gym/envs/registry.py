@@ -1,49 +1,77 @@
-"""The env ids, and the ways to make an env from one."""
+"""The env ids, what each offers, and the ways to make an env from one."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import gymnasium as gym
 
-from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.env import VIEWS, WRSNEnv
 from wrsn_gym.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from wrsn_gym.envs.aec import WRSNAECEnv
 
 DEFAULT_ENV = "WRSNHybrid-v0"
-PRESETS = {
-    "WRSNHybrid-v0": "hybrid",
-    "WRSNHybridSmall-v0": "hybrid-small",
-    "WRSNFleet-v0": "fleet",
-    "WRSNSelfSustaining-v0": "self-sustaining",
+SERVICE = {"service": "service %", "nonfunctional": "dead %", "travel": "travel %", "latency_hours": "latency h"}
+
+
+class Entry(NamedTuple):
+    """What an env id offers. The defaults are those of the engine's envs."""
+
+    preset: str
+    entry_point: str = "wrsn_gym.envs.env:WRSNEnv"
+    views: tuple[str, ...] = tuple(VIEWS)  # with none it has spaces of its own, and no vector or multi-agent form
+    bound: bool = True  # on service
+    frames: bool = True
+    baselines: str = "dispatchers"  # the family of policies that can play in it
+    headline: Mapping[str, str] = SERVICE  # the metrics that a table shows beside the score, and their headings
+
+
+def _with_own_engine(name: str, class_name: str, *metrics: str) -> Entry:
+    headline = {metric: metric for metric in metrics}
+    return Entry(name, f"wrsn_gym.flow.{name}.env:{class_name}", (), False, False, name, headline)
+
+
+ENTRIES = {
+    "WRSNHybrid-v0": Entry("hybrid"),
+    "WRSNHybridSmall-v0": Entry("hybrid-small"),
+    "WRSNFleet-v0": Entry("fleet"),
+    "WRSNSelfSustaining-v0": Entry("self-sustaining"),
+    "WRSNInterference-v0": _with_own_engine(
+        "interference", "InterferenceEnv", "lifetime_days", "storage_mb", "charging_percent", "unused_percent"
+    ),
+    "WRSNSenCar-v0": _with_own_engine("sencar", "SenCarEnv", "utility", "mbit_per_hour", "starved", "tour_length"),
 }
-FLOW_LEVEL = {
-    "WRSNInterference-v0": "wrsn_gym.flow.interference.env:InterferenceEnv",
-    "WRSNSenCar-v0": "wrsn_gym.flow.sencar.env:SenCarEnv",
-}
-ENV_IDS = (*PRESETS, *FLOW_LEVEL)
+ENV_IDS = tuple(ENTRIES)
+PRESETS = {env_id: entry.preset for env_id, entry in ENTRIES.items() if entry.views}  # of the one engine
 
 
 def register_envs() -> None:
-    for env_id, preset in PRESETS.items():
-        gym.register(
-            env_id,
-            entry_point="wrsn_gym.envs.env:WRSNEnv",
-            vector_entry_point="wrsn_gym.envs.vector:WRSNVectorEnv",
-            kwargs={"preset": preset},
-        )
-    for env_id, entry_point in FLOW_LEVEL.items():
-        gym.register(env_id, entry_point=entry_point)
+    for env_id, entry in ENTRIES.items():
+        if entry.views:
+            vector = "wrsn_gym.envs.vector:WRSNVectorEnv"
+            gym.register(env_id, entry.entry_point, vector_entry_point=vector, kwargs={"preset": entry.preset})
+        else:
+            gym.register(env_id, entry.entry_point)
 
 
-def check_env_id(env_id: str) -> None:
+def entry_of(env_id: str) -> Entry:
     if env_id not in ENV_IDS:
         raise unknown("env", env_id, ENV_IDS)
+    return ENTRIES[env_id]
+
+
+def require(env_id: str, offer: str, lack: str) -> Entry:
+    """The id's entry if it has that field set, or else an error that says `lack` and lists the ids that do."""
+    if not getattr(entry_of(env_id), offer):
+        allowed = (other for other, entry in ENTRIES.items() if getattr(entry, offer))
+        raise InputError(f"{env_id} {lack}; allowed: {', '.join(allowed)}")
+    return ENTRIES[env_id]
 
 
 def make_env(env_id: str, **keywords: Any) -> gym.Env[Any, Any]:
     """`gym.make`, with an error that lists the ids."""
-    check_env_id(env_id)
+    entry_of(env_id)
     return gym.make(env_id, **keywords)
 
 
@@ -54,7 +82,5 @@ def aec_env(env_id: str = DEFAULT_ENV, *, sight: float | None = None, **keywords
     """
     from wrsn_gym.envs.aec import WRSNAECEnv
 
-    env = make_env(env_id, **keywords).unwrapped
-    if not isinstance(env, WRSNEnv):
-        raise InputError(f"{env_id} has a single vehicle, so no multi-agent form; allowed: {', '.join(PRESETS)}")
-    return WRSNAECEnv(env, sight)
+    require(env_id, "views", "has a single vehicle, so no multi-agent form")
+    return WRSNAECEnv(cast(WRSNEnv, make_env(env_id, **keywords).unwrapped), sight)

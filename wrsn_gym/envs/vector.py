@@ -2,7 +2,7 @@
 
 import copy
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,14 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from wrsn_gym.arrays import Bools, Floats, Ints
-from wrsn_gym.envs.crew import Crew, available_cores
-from wrsn_gym.envs.env import WRSNEnv, episode_seed
-from wrsn_gym.envs.full_view import FullView
-from wrsn_gym.envs.lanes import OUTCOME_FIELDS, FullLanes, ShortlistLanes, Worlds, list_of, put
+from wrsn_gym.envs.env import WRSNEnv, episode_seed, simulation_of
+from wrsn_gym.envs.rewards.reward import Reward
+from wrsn_gym.envs.views.crew import Crew, available_cores
+from wrsn_gym.envs.views.view import OUTCOME_FIELDS, Lanes, Worlds, list_of, put
 from wrsn_gym.errors import InputError, unknown
+from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.network import Network
+from wrsn_gym.sim.simulation import Simulation
 
 STEP_KEYS = ("elapsed", "charger", "masked", "reward_service", "reward_travel", "reward_latency")
 INFO_KEYS = (*STEP_KEYS, *(f"_{key}" for key in STEP_KEYS))
@@ -31,6 +33,8 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
 
     Lane i of `reset(seed=s)` is exactly the single env's episode for seed s + i, and so are the episodes after it.
     `autoreset_mode` is Gymnasium's, next-step by default. The other keywords are those of `WRSNEnv`.
+
+    `scenario_for(lane)` may give each new episode a scenario of its own, with no more sites than the env's.
     """
 
     def __init__(
@@ -38,6 +42,8 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         num_envs: int = 1,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         threads: int | None = None,
+        reward: type[Reward] = Reward,
+        scenario_for: Callable[[int], Scenario] | None = None,
         **keywords: Any,
     ) -> None:
         _check_count("num_envs", num_envs, MAX_LANES)
@@ -59,10 +65,11 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         space: Any = single.action_space
         self._action_limits: Ints = np.array([getattr(space, "nvec", getattr(space, "n", 0))] * self.num_envs)
 
-        self._simulations = [copy.copy(single._simulation) for _ in range(num_envs)]
+        self._plain, self._scenario_for = simulation_of(single), scenario_for
+        self._simulations = [copy.copy(self._plain) for _ in range(num_envs)]
         self.networks = [Network(simulation) for simulation in self._simulations]
-        view = single._view
-        self._lanes: Any = FullLanes(view, num_envs) if isinstance(view, FullView) else ShortlistLanes(view, num_envs)
+        self.view, self.reward = single.view, reward(self._plain, self.num_envs)
+        self._lanes = Lanes(self.view, self.num_envs)
         self._rngs = [seeding.np_random()[0] for _ in range(num_envs)]
         self._worlds: Worlds | None = None
         self._over = np.ones(num_envs, bool)
@@ -114,8 +121,11 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
             has[2:] = ~over
         values = (columns[3], columns[4].astype(np.int64), flags[0], columns[0], columns[1], columns[2], *has)
         info: dict[str, Any] = dict(zip(INFO_KEYS, values, strict=True))
-        rewards, terminated, truncated = columns[0] + columns[1] + columns[2], flags[1], flags[2]
+        rewards = self.reward.pay_lanes(self._worlds, columns[0] + columns[1] + columns[2], has[2])
+        terminated, truncated = flags[1], flags[2]
         np.logical_or(terminated, truncated, out=self._over)
+        if self.reward.ends_at_horizon:
+            terminated[:], truncated[:] = self._over, False
         if np.count_nonzero(self._over):
             with self._crew.standing_by():
                 self._close_episodes(info)
@@ -123,8 +133,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
 
     def action_masks(self) -> Bools:
         """One row per lane, as `WRSNEnv.action_masks` gives it."""
-        masks: Bools = self._lanes.masks.copy()
-        return masks
+        return self._lanes.masks()
 
     def close_extras(self, **kwargs: Any) -> None:
         if hasattr(self, "_crew"):
@@ -133,13 +142,22 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
     def _begin(self, lane: int, seed: int | None) -> None:
         if seed is not None:
             self._rngs[lane] = seeding.np_random(seed)[0]
+        if self._scenario_for is not None:
+            self._use(self._scenario_for(lane), lane)
         simulation = self._simulations[lane]
         simulation.reset(episode_seed(seed, self._rngs[lane]))
         if self._worlds is None:
             self._worlds = list_of(simulation.world, self.num_envs)
         put(self._worlds, lane, simulation.world)
-        self._lanes.observe(simulation.world, lane)
+        self._lanes.begin(simulation.world, lane)
+        self.reward.begin(simulation, lane)
         self._over[lane] = False
+
+    def _use(self, scenario: Scenario, lane: int) -> None:
+        simulation = copy.copy(self._plain) if scenario is self.scenario else Simulation(scenario)
+        if simulation.rules["wait_site"][0] > self._plain.rules["wait_site"][0]:
+            raise InputError("scenario_for gave a scenario with more sites than the env's own")
+        self._simulations[lane], self.networks[lane] = simulation, Network(simulation)
 
     def _close_episodes(self, info: dict[str, Any]) -> None:
         for lane in np.flatnonzero(self._over).tolist():

@@ -6,7 +6,8 @@ from enum import IntEnum
 import numpy as np
 
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.planning.income import daily_income, sensor_drain, wireless_income
+from wrsn_gym.planning.hardware import Hardware
+from wrsn_gym.planning.income import daily_income, wireless_income
 from wrsn_gym.planning.least_cost import least_cost_mix
 from wrsn_gym.planning.terrain import Terrain
 from wrsn_gym.scenario.scenario import Scenario
@@ -19,14 +20,19 @@ class Source(IntEnum):
 
 
 def sensor_sources(
-    scenario: Scenario, sensors: Floats, terrain: Terrain, months: Sequence[int], rng: np.random.Generator
+    scenario: Scenario,
+    sensors: Floats,
+    hardware: Hardware,
+    terrain: Terrain,
+    months: Sequence[int],
+    rng: np.random.Generator,
 ) -> Ints:
     """The scenario's shares, at random or on the best spots; or the least-cost mix of each cell."""
     harvesting = scenario.harvesting
     if harvesting.solar_share + harvesting.wind_share == 0:
         return np.full(len(sensors), Source.WIRELESS.value)
     if harvesting.composition == "least-cost":
-        return _least_cost_sources(scenario, sensors, terrain, months)
+        return _least_cost_sources(scenario, sensors, hardware, terrain, months)
     if harvesting.composition == "random":
         sun, wind = rng.random((2, len(sensors)))
     else:
@@ -44,15 +50,18 @@ def task_cells(scenario: Scenario, sensors: Floats) -> Ints:
     return np.unique(square, axis=0, return_inverse=True)[1].ravel()
 
 
-def _least_cost_sources(scenario: Scenario, sensors: Floats, terrain: Terrain, months: Sequence[int]) -> Ints:
+def _least_cost_sources(
+    scenario: Scenario, sensors: Floats, hardware: Hardware, terrain: Terrain, months: Sequence[int]
+) -> Ints:
     """P1 for each cell's sensors. Its time slots are the surveyed days of `months`: a battery bridges the hours."""
-    harvesting, drain = scenario.harvesting, sensor_drain(scenario)
+    harvesting = scenario.harvesting
     sun = np.array([terrain.exposure(sensors, month) for month in months])
     wind = np.array([terrain.windiness(sensors, month) for month in months])
     limits = np.array([1.0, harvesting.solar_share, harvesting.wind_share])
     cell, sources = task_cells(scenario, sensors), np.empty(len(sensors), np.int64)
     for number in range(cell.max() + 1):
         own = np.flatnonzero(cell == number)
+        drain = float(hardware.own_drain[own].mean())
         ground = zip(sun[:, own].mean(axis=1), wind[:, own].mean(axis=1), map(terrain.climate, months), strict=True)
         ambient = np.hstack([daily_income(scenario, *conditions) for conditions in ground])
         income = np.minimum(np.insert(ambient, Source.WIRELESS, wireless_income(scenario), axis=0), drain)

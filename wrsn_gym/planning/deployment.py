@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.inputs.weather import Weather
 from wrsn_gym.planning.composition import Source, sensor_sources
+from wrsn_gym.planning.hardware import Hardware, equip
 from wrsn_gym.planning.heads import place_heads
 from wrsn_gym.planning.layout import sensor_positions
 from wrsn_gym.planning.stations import place_stations
@@ -24,6 +25,7 @@ class Month(NamedTuple):
 
 class Deployment(NamedTuple):
     sensors: Floats
+    hardware: Hardware
     sources: Ints
     terrain: Terrain
     months: list[Month]
@@ -35,20 +37,22 @@ def deploy(
     """It depends on the calendar, the climate and the terrain, never on the weather to come or on any action."""
     layout_rng, terrain_rng, source_rng, station_rng = rng.spawn(4)
     sensors, terrain = sensor_positions(scenario, layout_rng), Terrain(scenario, terrain_rng, recorded)
-    sources = sensor_sources(scenario, sensors, terrain, months, source_rng)
-    wireless = sensors[sources == Source.WIRELESS]
+    hardware = equip(scenario)
+    sources = sensor_sources(scenario, sensors, hardware, terrain, months, source_rng)
+    is_wireless = sources == Source.WIRELESS
+    wireless, demand = sensors[is_wireless], float(hardware.own_drain[is_wireless].sum())
     heads, messages = place_heads(scenario, sensors, terrain, months[0], scenario.head.count)
     stay = months[:1] if scenario.station.move_monthly else months
-    stations = place_stations(scenario, wireless, terrain, stay, station_rng)
+    stations = place_stations(scenario, wireless, demand, terrain, stay, station_rng)
     plan = [Month(months[0], heads, messages, stations)]
     for month in months[1:]:
         if scenario.head.move_monthly:
             moved, messages = place_heads(scenario, sensors, terrain, month, len(heads))
             heads = _matched(heads, moved)
         if scenario.station.move_monthly:
-            stations = _matched(stations, place_stations(scenario, wireless, terrain, [month], station_rng))
+            stations = _matched(stations, place_stations(scenario, wireless, demand, terrain, [month], station_rng))
         plan.append(Month(month, heads, messages, stations))
-    return Deployment(sensors, sources, terrain, plan)
+    return Deployment(sensors, hardware, sources, terrain, plan)
 
 
 def _matched(old: Floats, new: Floats) -> Floats:

@@ -40,8 +40,3 @@ def wireless_income(scenario: Scenario) -> float:
     refill = (given + trip * charger.move_energy) / (scenario.station.refill_power or math.inf)
     errand = trip / charger.speed + charger.docking_time + given / charger.power + refill
     return scenario.chargers * given / errand / scenario.sensors
-
-
-def sensor_drain(scenario: Scenario) -> float:
-    """Watts to sense and send at full duty, without relaying."""
-    return scenario.packet_rate * (scenario.sensor.sense_energy + scenario.sensor.send_energy)

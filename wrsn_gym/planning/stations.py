@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.planning.division import divide_field, divide_in_rings, divide_square, even_out
-from wrsn_gym.planning.income import sensor_drain, station_income
+from wrsn_gym.planning.income import station_income
 from wrsn_gym.planning.terrain import Terrain
 from wrsn_gym.scenario.scenario import Scenario
 
@@ -22,9 +22,17 @@ class Regions(NamedTuple):
 
 
 def place_stations(
-    scenario: Scenario, wireless: Floats, terrain: Terrain, months: Sequence[int], rng: np.random.Generator
+    scenario: Scenario,
+    wireless: Floats,
+    demand: float,
+    terrain: Terrain,
+    months: Sequence[int],
+    rng: np.random.Generator,
 ) -> Floats:
-    """For the `wireless` sensors, to stand through `months`. All rules but two put one station in each region."""
+    """For the `wireless` sensors, which draw `demand` watts, to stand through `months`.
+
+    All rules but two put one station in each region.
+    """
     left, bottom, width, height = scenario.field
     station = scenario.station
     if station.placement == "random":
@@ -41,7 +49,7 @@ def place_stations(
         grid[inside] = income
         division = even_out(division, grid, rng)
     weight = {"max-energy": math.inf, "min-travel": 0.0}.get(station.placement, station.metres_per_watt)
-    weight = break_even(scenario, len(wireless)) if weight is None else weight
+    weight = break_even(scenario, demand) if weight is None else weight
     return best_spots(spots, division[inside], income, wireless, weight)
 
 
@@ -60,9 +68,9 @@ def best_spots(spots: Floats, region: Ints, income: Floats, wireless: Floats, me
     return spots[chosen]
 
 
-def break_even(scenario: Scenario, wireless: int) -> float:
+def break_even(scenario: Scenario, demand: float) -> float:
     """The metres from the centroid at which driving to a station and back costs one watt: the paper's alpha."""
-    demand = min(wireless * sensor_drain(scenario), scenario.chargers * scenario.charger.power)
+    demand = min(demand, scenario.chargers * scenario.charger.power)
     refills_per_second = demand / scenario.station.count / scenario.charger.capacity
     watts_per_metre = 2 * scenario.charger.move_energy * refills_per_second
     return 1 / watts_per_metre if watts_per_metre > 0 else math.inf

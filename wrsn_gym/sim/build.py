@@ -59,11 +59,15 @@ def _hours(scenario: Scenario, weather: Weather, month_rows: Ints) -> Records:
 
 def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator) -> Records:
     nodes = records.blank_nodes(scenario.sensors + len(deployment.months[0].heads))
+    hardware, relaying = deployment.hardware, scenario.sensor.send_energy + scenario.sensor.receive_energy
     nodes["alive"], nodes["claimed_by"] = True, NOBODY
+    nodes["relay_drain"] = relaying * hardware.rate.mean()
 
     sensors, wireless = nodes[: scenario.sensors], deployment.sources == Source.WIRELESS
     sensors["is_sensor"], sensors["rechargeable"], sensors["duty"] = True, wireless, 1.0
-    sensors["capacity"] = np.where(wireless, scenario.sensor.capacity, scenario.harvesting.capacity)
+    sensors["capacity"] = np.where(wireless, hardware.capacity, scenario.harvesting.capacity)
+    sensors["rate"], sensors["own_drain"] = hardware.rate, hardware.own_drain
+    sensors["hop_drain"] = relaying * hardware.rate
     sensors["wake_at"] = np.where(wireless, np.inf, scenario.harvesting.wake_at * scenario.harvesting.capacity)
     sensors["energy"] = sensors["capacity"] * rng.uniform(*scenario.sensor.initial_charge, scenario.sensors)
 

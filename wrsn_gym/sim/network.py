@@ -113,10 +113,17 @@ class Network:
     @property
     def planned_drain(self) -> Floats:
         """`drain` at mean traffic if no sensor were dead."""
-        nodes, sensor = self._nodes, self.scenario.sensor
-        relayed = (sensor.send_energy + sensor.receive_energy) * nodes["planned_carried"]
-        own = (sensor.sense_energy - sensor.receive_energy) * nodes["is_sensor"]
-        return _frozen((relayed + own) * self.scenario.packet_rate)
+        return self._column("planned_drain")
+
+    @property
+    def own_drain(self) -> Floats:
+        """Watts that each sensor would spend at mean traffic if it relayed nothing; zero for a head."""
+        return self._column("own_drain")
+
+    @property
+    def hop_drain(self) -> Floats:
+        """Watts that each sensor's data costs a node that relays it, at mean traffic; zero for a head."""
+        return self._column("hop_drain")
 
     @property
     def buffer(self) -> Floats:

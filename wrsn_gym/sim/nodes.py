@@ -27,10 +27,9 @@ def radio_drain(rules: Record, own: float, load: float) -> float:
 
 
 @kernel
-def mean_drain(rules: Record, is_sensor: bool, carried: int) -> float:
-    """Watts at mean traffic for a connected node."""
-    own = rules.packet_rate * is_sensor
-    watts: float = own * rules.sense_energy + radio_drain(rules, own, rules.packet_rate * carried)
+def mean_drain(node: Record, carried: int) -> float:
+    """Watts at mean traffic, were it connected and the data of so many sensors passed through it."""
+    watts: float = node.own_drain + (carried - node.is_sensor) * node.relay_drain
     return watts
 
 

@@ -31,12 +31,12 @@ class Phase(IntEnum):
     CHARGING = 3
 
 
-def _record(**fields: str) -> np.dtype[Any]:
+def record_type(**fields: str) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
 # Sensors, then heads. What is read of every node at every step fills the first cache line.
-NODE = _record(
+NODE = record_type(
     x="f8",
     y="f8",
     energy="f8",
@@ -85,10 +85,15 @@ NODE = _record(
     backlog_rate="f8",
     backlog_time="f8",  # the seconds of sensing that they hold
     backlog_time_rate="f8",
-    padding="(6,)f8",  # to a whole, odd number of cache lines
+    rate="f8",  # its own packets a second, at mean traffic like the next four
+    own_drain="f8",  # if it relayed nothing
+    relay_drain="f8",  # more for each sensor whose data it relays
+    hop_drain="f8",  # what its data costs each node that relays it
+    planned_drain="f8",
+    padding="(1,)f8",  # to a whole, odd number of cache lines
 )
 
-CHARGER = _record(
+CHARGER = record_type(
     x="f8",
     y="f8",
     energy="f8",
@@ -106,12 +111,14 @@ CHARGER = _record(
     phase="i8",
 )
 
-STATION = _record(x="f8", y="f8", energy="f8", stamp="f8", harvest="f8", capacity="f8")
+STATION = record_type(x="f8", y="f8", energy="f8", stamp="f8", harvest="f8", capacity="f8")
 
-WEATHER_HOUR = _record(irradiance="f8", wind_power="f8", month="i8")  # W/m2 both; `month` is a row of `World.places`
+WEATHER_HOUR = record_type(
+    irradiance="f8", wind_power="f8", month="i8"
+)  # W/m2 both; `month` is a row of `World.places`
 
 # A node or a station in one month.
-PLACE = _record(
+PLACE = record_type(
     x="f8",
     y="f8",
     solar_gain="f8",  # square metres: area times efficiency times what the terrain lets through
@@ -124,9 +131,9 @@ PLACE = _record(
 )
 
 # The Poisson distribution of one sensor's packets in one epoch, laid out for inversion in constant time.
-POISSON_ROW = _record(cumulative="f8", start="i8")
+POISSON_ROW = record_type(cumulative="f8", start="i8")
 
-RULES = _record(
+RULES = record_type(
     sensors="i8",
     first_station="i8",  # sites: sensors, head slots, stations, wait
     wait_site="i8",
@@ -174,7 +181,7 @@ RULES = _record(
     latency_points="f8",  # per second of one packet's waiting
 )
 
-STATE = _record(
+STATE = record_type(
     time="f8",
     hour="i8",
     epoch="i8",

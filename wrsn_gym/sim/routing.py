@@ -44,7 +44,8 @@ def route_all(world: World) -> None:
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         _isolate(rules, state, node)
-        state.demand += node.rechargeable * mean_drain(rules, node.is_sensor, node.planned_carried)
+        node.planned_drain = mean_drain(node, node.planned_carried)
+        state.demand += node.rechargeable * node.planned_drain
         if node.is_head:
             world.queue[heads] = index
             heads += 1

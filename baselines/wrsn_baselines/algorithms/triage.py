@@ -8,26 +8,6 @@ from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import kernel
 
 
-class Budget(NamedTuple):
-    marginal_cost: float  # watts to serve the dearest sensor that is still worth serving
-    kept: float  # how many sensors that is
-
-
-def share_out(cost: Floats, power: float) -> Budget:
-    """Serve sensors from the cheapest up, each at `cost` watts with its relaying, until `power` is spent.
-
-    Power to spare raises the marginal cost beyond the dearest sensor's, as if there were dearer ones to come.
-    """
-    cost = np.sort(cost)
-    total = np.cumsum(cost)
-    if len(cost) == 0 or total[-1] <= 0:
-        return Budget(np.inf, len(cost))
-    kept = int(np.searchsorted(total, power))
-    if kept == len(cost):
-        return Budget(float(cost[-1] * (power / total[-1]) ** 2), kept)
-    return Budget(float(cost[kept]), kept + 1 - float((total[kept] - power) / cost[kept]))
-
-
 class Weights(NamedTuple):
     """How `best_charge` trades its terms off."""
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from wrsn_gym.analysis.statistics import estimate
+from wrsn_gym.evaluation.statistics import estimate
 
 TOLERANCE = 0.2  # of the claimed effect
 

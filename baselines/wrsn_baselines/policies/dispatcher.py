@@ -13,7 +13,7 @@ from wrsn_baselines.policies.data_round import DataClock, DataRound
 from wrsn_baselines.policies.settings import Settings, setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.envs.policy import engine_env
+from wrsn_gym.envs.env import engine_env
 from wrsn_gym.errors import InputError
 from wrsn_gym.units import HOUR
 

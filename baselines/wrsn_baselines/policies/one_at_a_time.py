@@ -13,6 +13,7 @@ from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Ints
+from wrsn_gym.envs.env import view_of
 from wrsn_gym.sim.orders import FULL
 from wrsn_gym.units import HOUR
 
@@ -68,7 +69,7 @@ class RandomRequest(ByRule):
 
     def reset(self, env: Any) -> None:
         self._rng = np.random.default_rng(abs(env.unwrapped.np_random_seed))
-        self._flow_env = env.unwrapped if env.unwrapped.metadata.get("flow_level") else None
+        self._flow_env = env.unwrapped if view_of(env) is None else None
         if self._flow_env is None:
             super().reset(env)
         else:

@@ -5,19 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_baselines.algorithms.triage import Budget, Weights, best_charge, share_out
+from wrsn_baselines.algorithms.triage import Weights, best_charge
 from wrsn_baselines.policies.data_round import DataClock, DataRound
 from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
-from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sim.network import Network
+from wrsn_gym.arrays import Ints
+from wrsn_gym.sim.budget import NO_ROUTE_HOPS, ServiceCosts, budget
 from wrsn_gym.sim.orders import FULL
 from wrsn_gym.units import DAY, HOUR
 
-UTILISATION = 0.93  # the share of their time that chargers spend charging
-NO_ROUTE_HOPS = 12  # a sensor without a route counts as this far out
 REPRICE_EVERY = 3 * HOUR
 
 
@@ -52,8 +49,7 @@ class Triage(Dispatcher):
         scenario, network = now.scenario, now.network
         if now.time >= self._priced_at + REPRICE_EVERY:
             self._reprice(now)
-        cost = self._cost_by_hops[np.minimum(network.hops_if_alive, NO_ROUTE_HOPS)]  # -1, no route, is the last too
-        own = self._own_drain
+        cost, own = self._costs.at(np.minimum(network.hops_if_alive, NO_ROUTE_HOPS)), self._costs.own
         drain = np.maximum(self._planned_drain * self.foresight + network.drain * (1 - self.foresight), own)
         requests = self.requests(now)
         urgent = (now.lifetime < self._weights.urgency_time) & (cost < self._weights.marginal_cost) & self._wireless
@@ -70,14 +66,13 @@ class Triage(Dispatcher):
     def _reprice(self, now: Situation) -> None:
         scenario, charger = now.scenario, now.scenario.charger
         self._priced_at, self._planned_drain = now.time, now.network.planned_drain
-        self._cost_by_hops = service_cost(scenario, np.arange(NO_ROUTE_HOPS + 1))
-        self._own_drain = float(self._cost_by_hops[0])
+        self._costs = ServiceCosts(now.network)
         # A metre costs its share of the score's travel term, and the charging that its time displaces.
         per_metre = self.travel * (scenario.score.travel_weight * charger.move_energy + charger.power / charger.speed)
-        marginal_cost, kept = budget(now.network)
+        marginal_cost, kept = budget(now.network, self._costs)
         has_spare = kept >= np.count_nonzero(now.network.rechargeable[: scenario.sensors])
         self._weights = Weights(
-            self.margin * min(marginal_cost, 1e3 * self._own_drain),
+            self.margin * min(marginal_cost, 1e3 * float(self._costs.own.mean())),
             self.urgency_hours * HOUR,
             float(self.profit),
             float(self.loss),
@@ -87,20 +82,3 @@ class Triage(Dispatcher):
             per_metre,
             float(self.patience * has_spare),
         )
-
-
-def service_cost(scenario: Scenario, hops: Ints) -> Floats:
-    """Watts from the chargers that it takes to serve a sensor `hops` from a head."""
-    sensor = scenario.sensor
-    paid_relays = np.maximum(hops - (scenario.head.kind != "wireless"), 0)
-    joules = sensor.sense_energy + sensor.send_energy + paid_relays * (sensor.send_energy + sensor.receive_energy)
-    return np.asarray(np.maximum(joules * scenario.packet_rate, 1e-12))
-
-
-def budget(network: Network) -> Budget:
-    """What the chargers, and the energy now in the wireless sensors, can carry until the horizon."""
-    scenario, wireless = network.scenario, network.rechargeable
-    hops = network.planned_hops[: scenario.sensors][wireless[: scenario.sensors]]
-    stored_power = network.energy[wireless].sum() / max(scenario.days * DAY - network.time, 3 * DAY)
-    power = UTILISATION * scenario.chargers * scenario.charger.power + stored_power
-    return share_out(service_cost(scenario, np.where(hops < 0, NO_ROUTE_HOPS, hops)), power)

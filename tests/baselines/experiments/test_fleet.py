@@ -3,8 +3,8 @@ import pytest
 
 from wrsn_baselines.experiments.fleet import gathering, scheduling, tours
 from wrsn_baselines.experiments.fleet.network import greedy, paper_scenario, watch
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.evaluation.episode import play
 
 
 def test_samples_of_an_episode_agree_with_its_exact_metrics():

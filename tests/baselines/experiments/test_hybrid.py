@@ -4,9 +4,9 @@ import pytest
 from wrsn_baselines.experiments.hybrid import balance, network, placement, tours, year
 from wrsn_baselines.experiments.hybrid.history import record_history
 from wrsn_baselines.experiments.hybrid.setting import HYBRID, WIRELESS_ONLY, scheduler
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.viz.style import new_figure
+from wrsn_gym.evaluation.episode import play
+from wrsn_gym.figures import new_figure
 
 
 def test_the_two_networks_differ_in_their_heads_batteries_only():

@@ -6,8 +6,8 @@ from wrsn_baselines.experiments.self_sustaining import coverage, forecasting, li
 from wrsn_baselines.experiments.self_sustaining.setting import PAPER, Episode
 from wrsn_baselines.policies.intervals import AllCover, cells
 from wrsn_baselines.policies.one_at_a_time import RandomRequest
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.errors import InputError
+from wrsn_gym.evaluation.episode import play
 from wrsn_gym.planning.deployment import deploy
 from wrsn_gym.planning.income import station_income
 from wrsn_gym.units import DAY

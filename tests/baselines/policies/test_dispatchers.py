@@ -7,12 +7,12 @@ import pytest
 import wrsn_baselines
 from tests.support import PARTS, make
 from wrsn_baselines.algorithms.joint_order import add_data_stops
-from wrsn_baselines.algorithms.triage import share_out
 from wrsn_baselines.registry import DISPATCHERS
 from wrsn_gym import InputError
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.envs.registry import PRESETS
+from wrsn_gym.evaluation.episode import play
 from wrsn_gym.planning.tours import path_length
+from wrsn_gym.sim.budget import share_out
 
 
 @pytest.mark.parametrize("env_id", PRESETS)

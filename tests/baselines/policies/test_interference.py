@@ -2,9 +2,9 @@ import pytest
 
 import wrsn_baselines
 from wrsn_baselines.algorithms.interference.bound import upper_bound
-from wrsn_gym.analysis.episode import play, steps
 from wrsn_gym.envs.registry import make_env
 from wrsn_gym.errors import InputError
+from wrsn_gym.evaluation.episode import play, steps
 
 ID = "WRSNInterference-v0"
 NAMES = ["near-optimal", "interference-tsp", "interference-greedy"]

@@ -39,7 +39,7 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
     The first empty battery terminates an episode; `days` and `max_steps` truncate it.
     """
 
-    metadata: dict[str, Any] = {"render_modes": [], "flow_level": True}  # noqa: RUF012 - as Gymnasium declares it
+    metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012 - as Gymnasium declares it
 
     def __init__(
         self,

@@ -47,7 +47,7 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
     unit), `data` (bits) and `masked` (the choice had to be changed); on the last step also `metrics` and `ledger`.
     """
 
-    metadata: dict[str, Any] = {"render_modes": [], "flow_level": True}  # noqa: RUF012 - as Gymnasium declares it
+    metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012 - as Gymnasium declares it
 
     network: Network
     energy: Floats  # J in each battery

@@ -7,10 +7,10 @@ import numpy as np
 
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.fleet.network import CLUSTERS, FULL_FLEET, Episode, adaptive, paper_scenario, watch
-from wrsn_gym.analysis.clusters import latency_bound
 from wrsn_gym.arrays import Floats
+from wrsn_gym.figures import COLOURS, new_figure, save
+from wrsn_gym.theory.clusters import latency_bound
 from wrsn_gym.units import MINUTE
-from wrsn_gym.viz.style import COLOURS, new_figure, save
 
 PAPER_DELAYS = {15: 27, 20: 30, 30: 34}  # minutes, by the courier's period in minutes
 SCHEMES = ("dedicated", "static-sink", "combined-vehicle")

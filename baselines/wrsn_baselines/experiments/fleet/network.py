@@ -9,12 +9,12 @@ from wrsn_baselines.policies.adaptive import AdaptiveCMST
 from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.one_at_a_time import Greedy
 from wrsn_baselines.policies.situation import Situation
-from wrsn_gym.analysis.episode import steps
-from wrsn_gym.analysis.fairness import fairness_index
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.evaluation.episode import steps
 from wrsn_gym.scenario.files import PRESETS, resolve
 from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.theory.fairness import fairness_index
 from wrsn_gym.units import DAY, HOUR
 
 CLUSTERS = 5

@@ -8,10 +8,10 @@ import numpy as np
 
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.fleet.network import FULL_FLEET, Episode, adaptive, greedy, paper_scenario, watch
-from wrsn_gym.analysis.fleet_size import minimum_fleet
 from wrsn_gym.arrays import Floats
 from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.viz.style import new_figure, save
+from wrsn_gym.figures import new_figure, save
+from wrsn_gym.theory.fleet_size import minimum_fleet
 
 POLICIES = {"greedy": greedy, "adaptive": adaptive}
 FLEETS = range(1, FULL_FLEET + 1)

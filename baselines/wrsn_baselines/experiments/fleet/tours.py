@@ -9,11 +9,11 @@ from wrsn_baselines.algorithms.insertion import insert_by_deadline
 from wrsn_baselines.algorithms.weighted_sum import weighted_sum_order
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.fleet.network import paper_scenario
-from wrsn_gym.analysis.sensor_lifetime import ring_loads
 from wrsn_gym.arrays import Floats
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.planning.tours import arrival_times, path_length
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.viz.style import new_figure, save
+from wrsn_gym.theory.sensor_lifetime import ring_loads
 
 MOST_CHARGE = 0.2
 ROUTES = ("optimal", "adaptive", "weighted sum")

@@ -7,8 +7,8 @@ import numpy as np
 
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.hybrid import balance, network, placement, tours, year
-from wrsn_gym.analysis.statistics import estimate
-from wrsn_gym.viz.style import new_figure, save
+from wrsn_gym.evaluation.statistics import estimate
+from wrsn_gym.figures import new_figure, save
 
 
 def run(out: Path, quick: bool) -> list[Claim]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.hybrid.setting import HYBRID
-from wrsn_gym.analysis.energy_balance import chargers_needed
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.viz.style import new_figure, save
+from wrsn_gym.theory.energy_balance import chargers_needed
 
 POINTS = {"A": (2, 8), "B": (4, 6)}  # heads and chargers that the paper reads off its curve for 500 sensors
 BUDGETS = (15, 21)  # in heads, of which a charger costs 3: the lines through (6, 3) and (6, 5)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsn_gym.analysis.episode import steps
 from wrsn_gym.arrays import Floats
-from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.envs.policy import Policy, simulation_of
+from wrsn_gym.envs.env import WRSNEnv, simulation_of
+from wrsn_gym.envs.policy import Policy
+from wrsn_gym.evaluation.episode import steps
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import DAY
 

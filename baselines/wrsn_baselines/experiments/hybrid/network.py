@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.hybrid.history import History, record_history
 from wrsn_baselines.experiments.hybrid.setting import HYBRID, WIRELESS_ONLY, scheduler, with_heads
-from wrsn_gym.analysis.episode import play
 from wrsn_gym.arrays import Floats
 from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.viz.style import new_figure, save
+from wrsn_gym.evaluation.episode import play
+from wrsn_gym.figures import new_figure, save
 
 FULL, PARTIAL, WIRELESS = "hybrid", "hybrid with partial recharge", "wireless-only"
 FLEETS = {FULL: (2, 3, 4), PARTIAL: (2,), WIRELESS: (2, 4, 6)}

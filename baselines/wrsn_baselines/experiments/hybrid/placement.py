@@ -32,7 +32,8 @@ class Field(NamedTuple):
 
     @classmethod
     def from_seed(cls, seed: int) -> Self:
-        sensors, _, terrain, (month,) = deploy(HYBRID, [DECEMBER], np.random.default_rng(seed))
+        deployment = deploy(HYBRID, [DECEMBER], np.random.default_rng(seed))
+        sensors, terrain, (month,) = deployment.sensors, deployment.terrain, deployment.months
         opening = _opening_cost(terrain, sensors)
         negotiation = negotiate_sites(cdist(sensors, sensors) / HOP, opening)
         return cls(seed, sensors, month.heads, month.stations[0], terrain, opening, negotiation)

@@ -15,8 +15,8 @@ from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.hybrid.placement import HOP, Field
 from wrsn_baselines.experiments.hybrid.setting import HYBRID
 from wrsn_gym.arrays import Floats
+from wrsn_gym.figures import COLOURS, new_figure, save
 from wrsn_gym.planning.tours import arrival_times, path_length, shortest_order
-from wrsn_gym.viz.style import COLOURS, new_figure, save
 
 METHODS = ("centre tour", "nearest insertion", "route improvement", "exact")
 CENTRE, NEAREST, IMPROVED, EXACT = range(4)

@@ -11,8 +11,8 @@ from wrsn_baselines.experiments.hybrid.history import History
 from wrsn_baselines.experiments.hybrid.network import FULL, Setup
 from wrsn_baselines.experiments.hybrid.setting import FIRST_OF_DECEMBER, HYBRID, WINTER_DAYS
 from wrsn_gym.arrays import Bools
+from wrsn_gym.figures import COLOURS, new_figure, save
 from wrsn_gym.inputs.weather import MONTH_OF_DAY
-from wrsn_gym.viz.style import COLOURS, new_figure, save
 
 SETUP = Setup(FULL, 4)  # the fleet that the paper calls nearly perpetual; with fewer, the heads see little traffic
 APRIL_TO_OCTOBER = slice(121, 335)  # days from 1 December

@@ -8,8 +8,8 @@ import numpy as np
 from wrsn_baselines.algorithms.interference.near_optimal import near_optimal
 from wrsn_baselines.algorithms.interference.plan import NOBODY, Plan
 from wrsn_baselines.experiments.interference.runs import METHODS, Comparison, Run
+from wrsn_gym.figures import COLOURS, new_figure, save
 from wrsn_gym.flow.interference.env import MEGABYTE
-from wrsn_gym.viz.style import COLOURS, new_figure, save
 
 ROUNDS = (10, 30, 100, 300, 1000, 3000)
 

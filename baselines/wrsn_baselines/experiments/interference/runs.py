@@ -11,7 +11,7 @@ from wrsn_baselines.algorithms.interference.program import LivesForEverError
 from wrsn_baselines.algorithms.interference.rivals import tsp_plan
 from wrsn_baselines.experiments.interference.replay import Replay, replay
 from wrsn_baselines.policies.interference import MostUrgent
-from wrsn_gym.analysis.episode import play
+from wrsn_gym.evaluation.episode import play
 from wrsn_gym.flow.interference.env import MEGABYTE, InterferenceEnv
 from wrsn_gym.flow.interference.layout import draw_layout
 from wrsn_gym.flow.interference.scenario import InterferenceScenario

@@ -11,13 +11,13 @@ from wrsn_baselines.experiments.self_sustaining.forecasting import forecasters, 
 from wrsn_baselines.experiments.self_sustaining.lifetime import ALL_KINDS, ratio_of_means
 from wrsn_baselines.experiments.self_sustaining.setting import Episode, max_cover
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.inputs.weather import DAYS_PER_YEAR
 from wrsn_gym.planning.composition import Source, task_cells
 from wrsn_gym.planning.income import wireless_income
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import DAY, wind_power
-from wrsn_gym.viz.style import new_figure, save
 
 MODES = np.linspace(0, 1, 5)
 USUAL = 2  # the mode that does the cell's task when all work alike

@@ -17,8 +17,8 @@ from wrsn_baselines.experiments.self_sustaining.setting import PAPER, PERIOD_HOU
 from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.intervals import cells
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.units import DAY, HOUR, MINUTE
-from wrsn_gym.viz.style import new_figure, save
 
 RULES: dict[str, Callable[[float], Dispatcher]] = {"max-cover": max_cover, "all-cover": all_cover}
 CELL_SIDES_HOPS = (1.0, 1.25, 2.0, 2.5)  # each divides the field evenly

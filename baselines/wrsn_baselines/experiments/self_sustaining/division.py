@@ -9,11 +9,11 @@ import numpy as np
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.self_sustaining.setting import PAPER
 from wrsn_gym.arrays import Bools
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.planning.division import divide_field, divide_square, even_out, size_deviation
 from wrsn_gym.planning.income import station_income
 from wrsn_gym.planning.stations import regions_of
 from wrsn_gym.planning.terrain import Terrain
-from wrsn_gym.viz.style import new_figure, save
 
 ADVISED_PRECISION = 35
 

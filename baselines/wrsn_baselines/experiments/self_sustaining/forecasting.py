@@ -11,11 +11,11 @@ from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.self_sustaining.setting import PAPER
 from wrsn_gym.arrays import Floats
 from wrsn_gym.errors import InputError
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.inputs.weather import DAYS_PER_YEAR, Weather
 from wrsn_gym.inputs.weather_files import read_weather
 from wrsn_gym.units import wind_power
-from wrsn_gym.viz.style import new_figure, save
 
 WEEK = 7 * 24  # hours
 LEAST_WEEKS = 8

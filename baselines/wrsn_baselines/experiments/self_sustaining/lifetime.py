@@ -10,11 +10,11 @@ from wrsn_baselines.algorithms.modes import share_task
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.self_sustaining.setting import PAPER, THRESHOLD, Episode, max_cover
 from wrsn_gym.arrays import Floats
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.weather import DAYS_PER_YEAR
 from wrsn_gym.planning.composition import Source, task_cells
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import HOUR
-from wrsn_gym.viz.style import new_figure, save
 
 LEAST_COST = {"composition": "least-cost", "solar_share": 1.0, "wind_share": 1.0}
 ALL_KINDS = PAPER.replace(

@@ -10,8 +10,7 @@ from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.intervals import AllCover, ShortestIntervalFirst, cells
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.envs.policy import simulation_of
+from wrsn_gym.envs.env import WRSNEnv, simulation_of
 from wrsn_gym.planning.composition import Source
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario

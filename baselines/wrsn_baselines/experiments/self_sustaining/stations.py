@@ -8,10 +8,10 @@ import numpy as np
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.self_sustaining.setting import AMPLE_CHARGERS, PAPER, Episode, max_cover
 from wrsn_gym.arrays import Floats
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.weather import MONTH_OF_DAY
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import DAY, HOUR
-from wrsn_gym.viz.style import new_figure, save
 
 # Stores that neither fill nor empty, so that their change is the paper's residual: harvest less what was drawn.
 BOTTOMLESS = PAPER.replace(station={"capacity": 1e11})

@@ -8,9 +8,9 @@ from scipy.spatial.distance import cdist
 from wrsn_baselines.algorithms.switching import pareto_front
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.self_sustaining.setting import AMPLE_CHARGERS, PAPER, Episode, max_cover
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.planning.composition import Source
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.viz.style import new_figure, save
 
 
 def drive(scenario: Scenario, seed: int, share: float | None) -> tuple[float, float, float]:

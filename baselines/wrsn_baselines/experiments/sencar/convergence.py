@@ -8,10 +8,10 @@ import numpy as np
 from wrsn_baselines.algorithms.sencar.proximal import Iterate, first_iterate, proximal_iteration
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_gym.arrays import Floats
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.flow.sencar.network import Network, tour_through
 from wrsn_gym.flow.sencar.problem import KILOBIT, Problem
 from wrsn_gym.flow.sencar.scenario import SenCarScenario
-from wrsn_gym.viz.style import new_figure, save
 
 ITERATIONS, STEPS = 30, 1000
 LIMIT_STEPS = 50_000  # many flows are optimal, so a run is measured against its own limit

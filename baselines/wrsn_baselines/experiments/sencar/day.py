@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wrsn_baselines.policies.sencar import SenCar
-from wrsn_gym.analysis.episode import steps
 from wrsn_gym.arrays import Floats
+from wrsn_gym.evaluation.episode import steps
 from wrsn_gym.flow.sencar.env import SenCarEnv
 from wrsn_gym.flow.sencar.network import Network, Tour
 from wrsn_gym.flow.sencar.scenario import SenCarScenario

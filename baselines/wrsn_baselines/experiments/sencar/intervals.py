@@ -8,7 +8,7 @@ import numpy as np
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.sencar.day import Day, charged_day
 from wrsn_gym.arrays import Ints
-from wrsn_gym.viz.style import new_figure, save
+from wrsn_gym.figures import new_figure, save
 
 HOURS = (1, 2, 3, 6)
 SHOWN_SENSORS = (0, 7)

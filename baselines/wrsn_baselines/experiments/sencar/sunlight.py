@@ -8,8 +8,8 @@ from wrsn_baselines.algorithms.sencar.solar import solar_gathering
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.sencar.day import charged_day
 from wrsn_gym.arrays import Floats
+from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.climate import generate_weather
-from wrsn_gym.viz.style import new_figure, save
 
 SKIES = ("sunny", "cloudy", "shadowy")
 MORE_UTILITY = (48, 59, 66)  # percent, by sky

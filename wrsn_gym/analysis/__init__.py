@@ -1,1 +1,0 @@
-"""Closed-form models, evaluation and statistics."""

@@ -1,0 +1,118 @@
+"""All that an episode's seed decides, future included, as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wrsn_gym.arrays import Floats
+from wrsn_gym.compiled import compiled
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.radio import packet_costs
+from wrsn_gym.sim.records import Records, World
+from wrsn_gym.sim.traffic import packet_count
+from wrsn_gym.units import DAY, HOUR
+
+
+class Supply(NamedTuple):
+    """A limit on charging: all the joules given, and all the visits made to give them, must fit the budget."""
+
+    budget: float
+    per_joule: float
+    per_visit: float
+    per_packet: float = 0.0  # that is taken on at a head
+
+
+class Episode:
+    """Made from a world that has not been stepped."""
+
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self.scenario, self.world, self.nodes = scenario, world, world.nodes
+        self.sensors, self.horizon = scenario.sensors, scenario.days * DAY
+        self.hour_lengths, self.epoch_lengths = self._lengths(HOUR), self._lengths(scenario.traffic.epoch)
+        self.joules, self.mean_rate = packet_costs(world), world.nodes["rate"][: self.sensors]
+        self.has_stand_ins = scenario.head.kind == "solar" and scenario.head.reselect
+
+        # Every link of every month, from the sensor that sends to the node that receives.
+        places, count = world.places[:, : self.sensors], len(self.nodes)
+        pairs = []
+        for row in places if scenario.head.move_monthly else places[:1]:
+            senders = np.repeat(np.arange(self.sensors), row["end_link"] - row["first_link"])
+            pairs.append(senders * count + world.links[row["first_link"][0] : row["end_link"][-1]])
+        self.sender, self.receiver = np.divmod(np.unique(np.concatenate(pairs)), count)
+
+    def harvest(self, place: int) -> Floats:
+        """Joules that a node, or after the nodes a station, harvests in each hour."""
+        weather = self.world.weather
+        spot = self.world.places[weather["month"], place]
+        watts = weather["irradiance"] * spot["solar_gain"] + weather["wind_power"] * spot["wind_gain"]
+        return np.asarray(np.minimum(watts, spot["most_power"]) * self.hour_lengths)
+
+    def rates(self, first: int, end: int) -> Floats:
+        """Packets a second offered by each sensor in those epochs: epochs by sensors."""
+        end = min(end, len(self.epoch_lengths))
+        return _counts(self.world.rules, self.world.poisson, first, end, self.sensors) / self.scenario.traffic.epoch
+
+    def supply(self) -> Supply:
+        """The tightest of three limits: the chargers' time; their time with refilling; and what the stations hold."""
+        charger, fleet = self.scenario.charger, self.scenario.chargers
+        refill = 1 / (self.scenario.station.refill_power or np.inf)
+        stored = fleet * charger.capacity + self.world.stations["energy"].sum() + self._station_harvest()
+        collecting = self._collecting_time()
+        # The data that is still in the heads at the horizon, or that a charger is just taking on, was not paid for.
+        unpaid = collecting * self.scenario.head.buffer_packets * (len(self.nodes) - self.sensors + fleet)
+        seconds, charging, docking = fleet * self.horizon + unpaid, 1 / charger.power, charger.docking_time
+        limits = (
+            Supply(seconds, charging, docking, collecting),
+            Supply(seconds + fleet * charger.capacity * refill, charging + refill, docking, collecting),
+            Supply(float(stored), 1.0, 0.0),
+        )
+        return min(limits, key=self.most_joules)
+
+    def most_joules(self, supply: Supply) -> float:
+        """If every visit fills the largest battery."""
+        largest = self.nodes["capacity"][self.nodes["rechargeable"]].max(initial=1e-9)
+        return float(supply.budget / (supply.per_joule + supply.per_visit / largest))
+
+    def own_cost(self, price: Floats) -> Floats:
+        """The price of each sensor's sensing and sending a packet."""
+        return (price * self.joules.originating)[: self.sensors]
+
+    def paths_back(self, price: Floats) -> "csr_array[np.float64, tuple[int, int]]":
+        """The links reversed, each as long as the price of its receiver's passing a packet on."""
+        lengths = (price * self.joules.relaying)[self.receiver] + 1e-300  # scipy takes a free link for a missing one
+        return csr_array((lengths, (self.receiver, self.sender)), shape=(len(price), len(price)))
+
+    def _collecting_time(self) -> float:
+        """A charger's least seconds for each packet that reaches a head: its upload, and its share of a docking.
+
+        A wireless head is emptied while it is charged. A few packets do not repay counting the buffers as full.
+        """
+        scenario, head = self.scenario, self.scenario.head
+        buffers = head.buffer_packets * (len(self.nodes) - self.sensors + scenario.chargers)
+        offered = self.mean_rate.sum() * self.horizon
+        if head.kind == "wired" or scenario.courier.enabled or buffers > offered / 2:
+            return 0.0
+        docking = scenario.charger.docking_time / head.buffer_packets * (head.kind != "wireless")
+        return scenario.traffic.packet_bits / scenario.traffic.bit_rate + docking
+
+    def _station_harvest(self) -> float:
+        """A station may be late in moving, so each hour counts the best of its places."""
+        weather, places = self.world.weather, self.world.places[:, len(self.nodes) :]
+        if not self.scenario.station.move_monthly:
+            return float(sum(self.harvest(len(self.nodes) + index).sum() for index in range(places.shape[1])))
+        watts = weather["irradiance"][:, None] * places["solar_gain"].max(axis=0)
+        watts += weather["wind_power"][:, None] * places["wind_gain"].max(axis=0)
+        return float(self.hour_lengths @ np.minimum(watts, places["most_power"][0]).sum(axis=1))
+
+    def _lengths(self, step: float) -> Floats:
+        return np.diff(np.append(np.arange(0, self.horizon, step), self.horizon))
+
+
+@compiled
+def _counts(rules: Records, poisson: Records, first: int, end: int, sensors: int) -> Floats:
+    counts = np.empty((end - first, sensors))
+    for epoch in range(first, end):
+        for sensor in range(sensors):
+            counts[epoch - first, sensor] = packet_count(rules[0], poisson, epoch, sensor)
+    return counts

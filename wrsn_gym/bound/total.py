@@ -1,0 +1,83 @@
+"""The bound itself: the worth of all the energy there is, plus the profit of every sensor-second that shows one."""
+
+import numbers
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from wrsn_gym.arrays import Floats
+from wrsn_gym.bound.episode import Episode
+from wrsn_gym.bound.prices import energy_prices, own_energy
+from wrsn_gym.bound.profits import Lives
+from wrsn_gym.bound.stand_ins import Teams, can_follow_heads, possible_teams, stand_in_profit
+from wrsn_gym.errors import InputError
+from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.simulation import Simulation
+
+FLOORS = (1.0, 0.7, 0.0)  # for the price at a node that can be charged, as a share of the highest
+MARKUPS = (1.1, 1.2, 1.35)
+MARGINAL = 0.15  # a sensor with a smaller profit or loss than this is worth serving in some hours and not in others
+
+
+def service_bound(scenario: Scenario, seed: int) -> float:
+    """In percent: no policy has a higher `service` in the episode of this scenario and seed."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"service_bound takes a wrsn_gym.Scenario, got {type(scenario).__name__}")
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError(f"seed must be an integer from 0 up, got {seed!r}")
+    return bound_of(Simulation(scenario), seed)
+
+
+def bound_of(simulation: Simulation, seed: int) -> float:
+    """`service_bound` for a simulation, which has its weather with it and is reset."""
+    simulation.reset(seed)
+    scenario = simulation.scenario
+    episode = Episode(scenario, simulation.world)
+    price, offered = energy_prices(episode), scenario.sensors * episode.horizon
+    if not price.any():
+        return 100.0
+    if not episode.has_stand_ins:
+        return 100 * (_served_seconds(episode, price, None, offered) / offered)
+
+    # The prices know nothing of stand-ins. These make use of the far sensors, whose energy had been of little worth,
+    # and make all service cheaper, so higher prices often give a lower bound.
+    teams, charged = possible_teams(episode) if can_follow_heads(episode) else None, episode.nodes["rechargeable"]
+    least, best = offered, price
+    for floor in FLOORS:
+        raised = np.maximum(price, floor * price[charged].max(initial=0.0) * charged)
+        if (seconds := _served_seconds(episode, raised, teams, least)) < least:
+            least, best = seconds, raised
+    for markup in MARKUPS:
+        least = _served_seconds(episode, best * markup, teams, least)
+    return 100 * (least / offered)
+
+
+def _served_seconds(episode: Episode, price: Floats, teams: Teams | None, to_beat: float) -> float:
+    """The bound at these prices, or `to_beat` if that is lower."""
+    sensors, nodes, supply = episode.sensors, episode.nodes, episode.supply()
+    anywhere = episode.has_stand_ins and teams is None  # any sensor might be a stand-in at any time
+    charged, full_visit = nodes["rechargeable"], supply.per_visit + supply.per_joule * nodes["capacity"]
+    supply_price = (price * nodes["capacity"] / full_visit)[charged].max(initial=0.0)
+    toll = supply_price * supply.per_packet
+
+    # A visit's docking is paid for once: in the price of the energy that it brings, or as the cost of a revival.
+    is_marginal = np.abs(1 - episode.mean_rate * _packet_cost(episode, price, toll, anywhere)) < MARGINAL
+    shared = np.flatnonzero(is_marginal & charged[:sensors])
+    price = price.copy()
+    price[shared] = np.minimum(price, supply_price * (full_visit - supply.per_visit / 2) / nodes["capacity"])[shared]
+    revival = np.clip(supply_price * full_visit - price * nodes["capacity"], 0.0, supply_price * supply.per_visit)
+
+    sensing_cost = (price * episode.joules.sensing)[:sensors]
+    lives = Lives(episode, _packet_cost(episode, price, toll, anywhere), sensing_cost, (revival * charged)[:sensors])
+    seconds = float(price @ own_energy(episode) + supply_price * supply.budget) + lives.total()
+    if teams is not None and seconds < to_beat:
+        seconds += stand_in_profit(episode, price, toll, lives.table(), teams)
+    return min(seconds, to_beat)
+
+
+def _packet_cost(episode: Episode, price: Floats, toll: float, anywhere: bool) -> Floats:
+    """For each sensor, the least that it costs to sense a packet and bring it to a head."""
+    if anywhere:
+        return episode.own_cost(price)
+    relayed = dijkstra(episode.paths_back(price), indices=np.arange(episode.sensors, len(price)), min_only=True)
+    return np.asarray(episode.own_cost(price) + relayed[: episode.sensors] + toll)

@@ -1,0 +1,1 @@
+"""What a learner is paid. The single, vector and multi-agent envs take any reward alike."""

@@ -1,0 +1,90 @@
+"""A reward that pays for a charge when it is given, not over the days in which it is spent."""
+
+import numpy as np
+
+from wrsn_gym.arrays import Bools, Floats
+from wrsn_gym.compiled import compiled, kernel
+from wrsn_gym.envs.rewards.potential import Outlook, appraise, potential
+from wrsn_gym.envs.rewards.reward import Reward
+from wrsn_gym.envs.views.view import Worlds
+from wrsn_gym.sim.budget import ServiceCosts, budget
+from wrsn_gym.sim.network import Network
+from wrsn_gym.sim.records import Record, Records, World, record_type
+from wrsn_gym.sim.simulation import Simulation
+from wrsn_gym.units import DAY
+
+PAR_TIME = DAY  # over which par follows the rewards
+
+# All but the times are in seconds of one sensor's service.
+ACCOUNT = record_type(
+    time="f8",  # of the last payment
+    potential="f8",  # then
+    par="f8",  # the usual gain in a second
+    unit="f8",
+    price="f8",  # of a joule
+    free_hops="f8",
+    shaped="f8",  # 1, or 0 to leave the potential out
+)
+
+
+class DenseReward(Reward):
+    """The score's gain and the potential's, less par, in units of about one battery's worth of service.
+
+    Par is the episode's running mean of that gain per second. Without it a long step would earn more than a short
+    one, and a learner could not tell a lucky layout from good play.
+    """
+
+    name = "dense"
+    ends_at_horizon = True
+    shaped = True
+
+    def __init__(self, simulation: Simulation, lanes: int) -> None:
+        self._accounts = np.zeros(lanes, ACCOUNT)
+        self._outlooks = np.zeros((lanes, len(Outlook), int(simulation.rules["first_station"][0])))
+
+    def begin(self, simulation: Simulation, lane: int) -> None:
+        scenario, network, account = simulation.scenario, Network(simulation), self._accounts[lane]
+        costs = ServiceCosts(network)
+        marginal_cost, account["par"] = budget(network, costs)
+        battery = float(np.mean((simulation.world.nodes["capacity"] / costs.own)[network.rechargeable].tolist() or 1.0))
+        account["unit"], account["price"] = min(battery / 2, scenario.days * DAY), 1 / marginal_cost
+        account["time"], account["free_hops"], account["shaped"] = 0.0, costs.free_hops, self.shaped
+        appraise(network, costs, marginal_cost, self._outlooks[lane])
+        _open(simulation.world, self._accounts, self._outlooks, lane)
+
+    def pay(self, world: World, points: float) -> float:
+        return _pay(world, self._accounts, self._outlooks, 0, points)
+
+    def pay_lanes(self, worlds: Worlds, points: Floats, stepped: Bools) -> Floats:
+        return _pay_lanes(worlds, self._accounts, self._outlooks, points, stepped)
+
+
+@compiled
+def _pay_lanes(worlds: Worlds, accounts: Records, outlooks: Floats, points: Floats, stepped: Bools) -> Floats:
+    rewards = np.zeros(len(points))
+    for lane in range(len(points)):
+        if stepped[lane]:
+            rewards[lane] = _pay(worlds[lane], accounts, outlooks, lane, points[lane])
+    return rewards
+
+
+@kernel
+def _open(world: World, accounts: Records, outlooks: Floats, lane: int) -> None:
+    accounts[lane].potential = _worth(world, accounts[lane], outlooks[lane], 0.0)
+
+
+@kernel
+def _pay(world: World, accounts: Records, outlooks: Floats, lane: int, points: float) -> float:
+    account, elapsed = accounts[lane], world.state[0].time - accounts[lane].time
+    worth = _worth(world, account, outlooks[lane], elapsed)
+    gain: float = points / world.rules[0].service_points + worth - account.potential - account.par * elapsed
+    account.time, account.potential = world.state[0].time, worth
+    account.par += gain / PAR_TIME
+    return float(gain / account.unit)
+
+
+@kernel
+def _worth(world: World, account: Record, outlook: Floats, elapsed: float) -> float:
+    if world.state[0].terminated or not account.shaped:
+        return 0.0
+    return potential(world, account.price, account.free_hops, outlook, elapsed)

@@ -1,0 +1,1 @@
+"""What a learner sees and does. The single, vector and multi-agent envs take any view alike."""

@@ -1,0 +1,78 @@
+"""The columns of the observations. Every value lies in [0, 1]; docs/envs.md gives each one's scale."""
+
+from enum import IntEnum
+
+
+class SiteColumn(IntEnum):
+    """`observation["sites"]`: one row per site."""
+
+    X = 0
+    Y = 1
+    DISTANCE = 2
+    IS_SENSOR = 3
+    IS_HEAD = 4
+    IS_STATION = 5
+    ALIVE = 6
+    CHARGE = 7
+    LIFETIME = 8
+    HOPS = 9
+    CARRIED = 10
+    BUFFER = 11
+
+
+class ChargerColumn(IntEnum):
+    """`observation["chargers"]`: one row per charger."""
+
+    X = 0
+    Y = 1
+    GOAL_X = 2
+    GOAL_Y = 3
+    ENERGY = 4
+    CARGO = 5
+    TO_GIVE = 6
+    DECIDING = 7
+
+
+class NetworkColumn(IntEnum):
+    """`observation["network"]`, and the end of the shortlist's vector."""
+
+    TIME_LEFT = 0
+    DAYS_LEFT = 1
+    HOUR = 2
+    SUNLIGHT = 3
+    SERVING = 4
+    ALIVE = 5
+    DYING = 6
+    MEAN_CHARGE = 7
+    SUPPLY = 8
+    WAITING = 9
+    FULLEST_BUFFER = 10
+    HEAD_CHARGE = 11
+    HEADS_RESTING = 12
+    OWN_ENERGY = 13
+    OWN_CARGO = 14
+    OTHERS_CARGO = 15
+    OWN_TO_STATION = 16
+
+
+TEAM_KNOWLEDGE = slice(NetworkColumn.SERVING, NetworkColumn.HEADS_RESTING + 1)  # the values about the whole network
+
+
+class CandidateColumn(IntEnum):
+    """One candidate site in the shortlist's vector."""
+
+    LEGAL = 0
+    DISTANCE = 1
+    TO_STATION = 2
+    IS_HEAD = 3
+    ALIVE = 4
+    CHARGE = 5
+    LIFETIME = 6
+    FULL_LIFETIME = 7
+    HOPS = 8
+    PLANNED_HOPS = 9
+    CARRIED = 10
+    RESCUES = 11
+    ROUTE_LIFETIME = 12
+    BUFFER = 13
+    NEED = 14

@@ -1,0 +1,84 @@
+"""What both views have in common: the scales of their features, and the network-wide values."""
+
+from wrsn_gym.arrays import Floats32
+from wrsn_gym.compiled import kernel
+from wrsn_gym.envs.views.columns import NetworkColumn
+from wrsn_gym.sim.nodes import energy_at
+from wrsn_gym.sim.records import NO_ROUTE, Record, World
+from wrsn_gym.sim.stations import stored_at, to_station
+from wrsn_gym.units import DAY, HOUR
+
+# The values at which a squashed feature reads one half.
+HALF_LIFETIME = DAY
+HALF_HOPS = 3.0
+HALF_CARRIED = 4.0
+HALF_DISTANCE_HOPS = 4.0
+HALF_DATA_HOURS = 3.0
+HALF_DAYS_LEFT = 5.0
+HALF_DYING = 15.0  # for each charger
+DYING_WITHIN = 12 * HOUR
+BRIGHTEST = 1200.0  # W/m2
+
+
+@kernel
+def squash(value: float, half: float) -> float:
+    """From [0, inf) to [0, 1)."""
+    return value / (value + half)
+
+
+@kernel
+def lifetime_feature(energy: float, drain: float) -> float:
+    """squash(energy / drain, HALF_LIFETIME), in one division."""
+    return energy / (energy + drain * HALF_LIFETIME + 1e-300)
+
+
+@kernel
+def hops_feature(hops: int) -> float:
+    return squash(hops, HALF_HOPS) if hops < NO_ROUTE else 1.0
+
+
+@kernel
+def data_feature(rules: Record, packets: float) -> float:
+    return squash(max(packets, 0.0), HALF_DATA_HOURS * HOUR * rules.sensors * rules.packet_rate)
+
+
+@kernel
+def store_feature(rules: Record, station: Record, time: float) -> float:
+    """How much of one charger's battery the station could fill."""
+    share: float = stored_at(station, time) / rules.charger_capacity
+    return min(share, 1.0)
+
+
+@kernel
+def describe_network(world: World, fullest_buffer: float, dying: int, out: Floats32) -> None:
+    """`fullest_buffer` and `dying` come from the caller's pass over the nodes."""
+    rules, state, chargers = world.rules[0], world.state[0], world.chargers
+    own, heads = chargers[state.deciding], len(world.nodes) - rules.sensors
+    head_charge, resting = 0.0, 0
+    for index in range(rules.sensors, len(world.nodes)):
+        head = world.nodes[index]
+        head_charge += energy_at(head, state.time) / head.capacity
+        resting += not head.alive
+    others_cargo = 0.0
+    for index in range(len(chargers)):
+        others_cargo += chargers[index].cargo * (index != state.deciding)
+
+    out[NetworkColumn.TIME_LEFT] = 1 - state.time / rules.horizon
+    out[NetworkColumn.DAYS_LEFT] = squash((rules.horizon - state.time) / DAY, HALF_DAYS_LEFT)
+    out[NetworkColumn.HOUR] = state.time % DAY / DAY
+    out[NetworkColumn.SUNLIGHT] = min(world.weather[state.hour].irradiance / BRIGHTEST, 1.0)
+    out[NetworkColumn.SERVING] = min(max(state.serving, 0.0) / rules.sensors, 1.0)
+    out[NetworkColumn.ALIVE] = 1 - state.dead / rules.sensors
+    out[NetworkColumn.DYING] = squash(dying, HALF_DYING * len(chargers))
+    out[NetworkColumn.MEAN_CHARGE] = state.mean_charge
+    out[NetworkColumn.SUPPLY] = squash(len(chargers) * rules.charge_power, state.demand)
+    out[NetworkColumn.WAITING] = data_feature(rules, state.waiting)
+    out[NetworkColumn.FULLEST_BUFFER] = min(fullest_buffer / rules.buffer_capacity, 1.0)
+    out[NetworkColumn.HEAD_CHARGE] = head_charge / heads
+    out[NetworkColumn.HEADS_RESTING] = resting / heads
+    out[NetworkColumn.OWN_ENERGY] = own.energy / rules.charger_capacity
+    out[NetworkColumn.OWN_CARGO] = data_feature(rules, own.cargo)
+    out[NetworkColumn.OTHERS_CARGO] = data_feature(rules, others_cargo)
+    out[NetworkColumn.OWN_TO_STATION] = squash(
+        to_station(world.stations, own.x, own.y), HALF_DISTANCE_HOPS * rules.radio_range
+    )

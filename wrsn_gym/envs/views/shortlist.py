@@ -1,0 +1,287 @@
+"""The shortlist view: 38 candidate sites in a flat vector, and a `Discrete` action. Its size fits every network.
+
+The candidates come in groups, each sorted best first; a slot that its group cannot fill is zero and masked.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
+from wrsn_gym.compiled import compiled, inlined, kernel, whole
+from wrsn_gym.envs.views.columns import TEAM_KNOWLEDGE, CandidateColumn, NetworkColumn
+from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
+from wrsn_gym.envs.views.features import (
+    DYING_WITHIN,
+    HALF_CARRIED,
+    HALF_DISTANCE_HOPS,
+    HALF_LIFETIME,
+    describe_network,
+    hops_feature,
+    lifetime_feature,
+    squash,
+    store_feature,
+)
+from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
+from wrsn_gym.sim.engine import Outcome, step
+from wrsn_gym.sim.nodes import buffer_at, energy_at, mean_drain
+from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_charge, may_collect, may_dock, spare_energy
+from wrsn_gym.sim.records import NOBODY, Record, Status, World
+from wrsn_gym.sim.routing import best_parent
+from wrsn_gym.sim.simulation import Simulation
+
+# The first slot of each group.
+DEAD, DYING, LOW, DATA, STATION, WAIT = 0, 9, 18, 27, 36, 37
+SLOTS = 38
+LEVELS = (1, 2, 3, 5, 8, 13, FULL)  # each slot before DATA has one action per level
+CHARGING_ACTIONS = DATA * len(LEVELS)
+ACTIONS = CHARGING_ACTIONS + SLOTS - DATA
+COLUMNS = len(CandidateColumn)
+SIZE = SLOTS * COLUMNS + len(NetworkColumn)
+WAIT_LEVEL = 2
+LIKE_AMOUNT = 0.4  # of a buffer's content: a node with less has been emptied on this round
+FURTHEST_HOPS = 20  # for ranking; a sensor without a route counts as this far
+NEED_WEIGHT = 6.0  # radio ranges of driving per battery of charge
+RANK_STEPS, HIGHEST_RANK, SITES = 128, 255.0, 2**17  # together they fill a key
+
+Keys: TypeAlias = NDArray[np.uint32]
+
+
+class ShortlistView(ChoiceView):
+    name = "shortlist"
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.observation_space = spaces.Box(0, 1, (SIZE,), np.float32)
+        self.action_space = spaces.Discrete(ACTIONS)
+        self.sites, keys = np.zeros(SLOTS, np.int64), np.zeros((4, int(simulation.rules["wait_site"][0])), np.uint32)
+        self.memory = (self.sites, keys, np.zeros(ACTIONS, bool))
+
+    def blank(self) -> list[Floats32]:
+        return [np.empty(SIZE, np.float32)]
+
+    def fill(self, world: World, *arrays: NDArray[Any]) -> None:
+        observe(world, *arrays)
+
+    def step(self, world: World, action: Any) -> tuple[Floats32, Outcome]:
+        observation = np.empty(SIZE, np.float32)
+        return observation, step_and_observe(world, self.checked(action), observation, *self.memory)
+
+    def step_lanes(self, crew: Crew, *arguments: Any) -> None:
+        crew.run(_step_lanes, *arguments)
+
+    def hide(self, observation: Any, far: Bools, far_chargers: Bools) -> None:
+        candidates = observation[: SLOTS * COLUMNS].reshape(SLOTS, COLUMNS)
+        candidates[np.isin(self.sites, np.flatnonzero(far)), CandidateColumn.ALIVE :] = 0.0
+        observation[SLOTS * COLUMNS :][TEAM_KNOWLEDGE] = 0.0
+
+    def full_action(self, world: World, action: Any) -> Ints:
+        site, level, approach = translate(world, self.checked(action), self.sites)
+        return np.array([site, level, approach] if site != NOBODY else [self.sites[WAIT], 0, 0])
+
+
+@compiled
+def _step_lanes(
+    board: Ints,
+    leads: bool,
+    worlds: Worlds,
+    over: Bools,
+    actions: Ints,
+    outcomes: Floats,
+    out: Floats32,
+    sites: Ints,
+    keys: Keys,
+    masks: Bools,
+) -> None:
+    i = first_lane(board, leads, len(over))
+    while i != NO_LANE:
+        if not over[i]:
+            note(step_and_observe(worlds[i], actions[i], out[i], sites[i], keys[i], masks[i]), outcomes, i)
+        i = next_lane(board, leads, len(over))
+
+
+@kernel
+def step_and_observe(world: World, action: int, out: Floats32, sites: Ints, keys: Keys, mask: Bools) -> Outcome:
+    site, level, approach = translate(world, action, sites)
+    outcome = step(world, site, level, approach)
+    observe(world, out, sites, keys, mask)
+    return outcome
+
+
+@kernel
+def translate(world: World, action: int, sites: Ints) -> tuple[int, int, int]:
+    """Site, level and approach. Data is collected on the radio disk, between the ways there and onward."""
+    if action < CHARGING_ACTIONS:
+        return sites[action // len(LEVELS)], LEVELS[action % len(LEVELS)], 0
+    slot = DATA + action - CHARGING_ACTIONS
+    if slot >= STATION or sites[slot] == NOBODY:
+        return sites[slot], WAIT_LEVEL, 0
+    own, node = world.chargers[world.state[0].deciding], world.nodes[sites[slot]]
+    from_x, from_y = _direction(node, own.x, own.y)
+    next_x, next_y = _likely_next_stop(world, sites, sites[slot])
+    to_x, to_y = _direction(node, next_x, next_y)
+    turns = np.arctan2(from_y + to_y, from_x + to_x) / (2 * np.pi)
+    return sites[slot], 0, 1 + round(turns * BEARINGS) % BEARINGS
+
+
+@kernel
+def _likely_next_stop(world: World, sites: Ints, site: int) -> tuple[float, float]:
+    """The nearest other listed node that holds a like amount of data, or else the nearest station."""
+    node, time = world.nodes[site], world.state[0].time
+    x, y, nearest = node.x, node.y, np.inf
+    for other in sites[DATA:STATION]:
+        if other != NOBODY and other != site:
+            stop = world.nodes[other]
+            distance = distance_to(node, stop.x, stop.y)
+            if distance < nearest and buffer_at(stop, time) > LIKE_AMOUNT * buffer_at(node, time):
+                x, y, nearest = stop.x, stop.y, distance
+    if nearest == np.inf:
+        for index in range(len(world.stations)):
+            station = world.stations[index]
+            if distance_to(node, station.x, station.y) < nearest:
+                x, y, nearest = station.x, station.y, distance_to(node, station.x, station.y)
+    return x, y
+
+
+@kernel
+def _direction(node: Record, x: float, y: float) -> tuple[float, float]:
+    distance = distance_to(node, x, y) + 1e-9
+    return (x - node.x) / distance, (y - node.y) / distance
+
+
+@kernel
+def observe(world: World, out: Floats32, sites: Ints, keys: Keys, mask: Bools) -> None:
+    """Choose the candidates into `sites`, and describe them in `out`."""
+    for place in range(SIZE):
+        out[place] = 0.0
+    _choose_nodes(world, sites, keys, out[SLOTS * COLUMNS :])
+    for slot in range(STATION):
+        if sites[slot] != NOBODY:
+            _describe_node(world, sites[slot], out[slot * COLUMNS :])
+    sites[STATION] = _choose_station(world, out[STATION * COLUMNS :])
+    sites[WAIT], out[WAIT * COLUMNS + CandidateColumn.LEGAL] = world.rules[0].wait_site, 1.0
+    for slot in range(DATA):
+        for level in range(len(LEVELS)):
+            mask[slot * len(LEVELS) + level] = sites[slot] != NOBODY
+    for slot in range(DATA, SLOTS):
+        mask[CHARGING_ACTIONS + slot - DATA] = sites[slot] != NOBODY
+
+
+@kernel
+def _choose_nodes(world: World, sites: Ints, keys: Keys, network: Floats32) -> None:
+    """Ranks are in radio ranges of driving: a sensor that is cheap to serve, or needy, is worth a longer drive.
+
+    This loop is much of a step's time. So that it need not branch, every node is written to the end of every group's
+    row of `keys`, and only its own group moves on. What is rare is left to a second loop.
+    """
+    rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
+    per_metre = 1 / rules.radio_range
+    dead_keys, dying_keys, low_keys, data_keys = keys[0], keys[1], keys[2], keys[3]
+    dead = dying = low = eventful = data = np.uint64(0)
+    for index in range(len(world.nodes)):
+        node = world.nodes[index]
+        energy = node.energy + node.power * (time - node.stamp)
+        distance = distance_to(own, node.x, node.y)
+        depth = min(node.planned_hops, FURTHEST_HOPS) << (1 - node.alive)
+        key = _key(distance * per_metre + depth + NEED_WEIGHT * energy / node.capacity, index)
+        legal = np.uint64(may_charge(node, energy, spare_energy(rules, own, node, distance)))
+        living, is_dying = legal & np.uint64(node.alive), np.uint64(energy + node.power * DYING_WITHIN < 0)
+        dead_keys[dead], dying_keys[dying], low_keys[low], data_keys[eventful] = key, key, key, index
+        dead, dying, low = dead + legal - living, dying + (living & is_dying), low + (living & ~is_dying)
+        eventful += np.uint64(node.eventful)
+    fullest = 0.0
+    for place in range(eventful):
+        index = whole(data_keys[place])
+        node = world.nodes[index]
+        distance, packets = distance_to(own, node.x, node.y), buffer_at(node, time)
+        fullest = max(fullest, packets)
+        data_keys[data] = _key((distance * per_metre + 3) / (packets / rules.buffer_capacity + 0.1), index)
+        data += np.uint64(may_collect(rules, node, packets, spare_energy(rules, own, node, distance)))
+    _take_lowest(keys[0, :dead], sites[DEAD:DYING])
+    _take_lowest(keys[1, :dying], sites[DYING:LOW])
+    _take_lowest(keys[2, :low], sites[LOW:DATA])
+    _take_lowest(keys[3, :data], sites[DATA:STATION])
+    describe_network(world, fullest, whole(dying), network)
+
+
+@kernel
+def _key(rank: float, site: int) -> np.uint32:
+    """Rank and site in one number that sorts by rank."""
+    return np.uint32(np.int32(min(rank, HIGHEST_RANK) * RANK_STEPS) * SITES + site)
+
+
+@kernel
+def _take_lowest(keys: Keys, sites: Ints) -> None:
+    """One pass of vector instructions per slot. Keys already taken wrap round to the top of the unsigned range."""
+    floor = np.uint32(0)
+    for slot in range(len(sites)):
+        sites[slot] = NOBODY
+        if slot < len(keys):
+            gap = np.uint32(0xFFFFFFFF)
+            for place in range(len(keys)):
+                gap = min(gap, np.uint32(keys[place] - floor))
+            sites[slot], floor = (floor + gap) % SITES, np.uint32(floor + gap + 1)
+
+
+@inlined
+def _describe_node(world: World, index: int, row: Floats32) -> None:
+    rules, time, nodes = world.rules[0], world.state[0].time, world.nodes
+    node, own, half_distance = (
+        nodes[index],
+        world.chargers[world.state[0].deciding],
+        HALF_DISTANCE_HOPS * rules.radio_range,
+    )
+    energy = energy_at(node, time)
+    parent, hops, carried = whole(node.parent), whole(node.hops), whole(node.carried)
+    if not node.alive:  # described as it would be once revived
+        carried = whole(node.planned_carried)
+        if node.is_head:
+            hops = whole(0)
+        else:
+            parent = whole(best_parent(world, index))
+            hops = nodes[parent].hops + 1 if parent != NOBODY else hops
+        row[CandidateColumn.RESCUES] = squash(_cut_off_neighbours(world, node), 2.0)
+    drain = mean_drain(node, carried)
+    route_lifetime = 1.0 if parent != NOBODY or node.is_head else 0.0
+    while parent != NOBODY and nodes[parent].is_sensor:
+        route_lifetime = min(route_lifetime, lifetime_feature(energy_at(nodes[parent], time), nodes[parent].drain))
+        parent = whole(nodes[parent].parent)
+    row[CandidateColumn.LEGAL] = 1.0
+    row[CandidateColumn.DISTANCE] = squash(distance_to(own, node.x, node.y), half_distance)
+    row[CandidateColumn.TO_STATION] = squash(node.to_station, half_distance)
+    row[CandidateColumn.IS_HEAD] = node.is_head
+    row[CandidateColumn.ALIVE] = node.alive
+    row[CandidateColumn.CHARGE] = energy / node.capacity
+    row[CandidateColumn.LIFETIME] = lifetime_feature(energy * node.alive, node.drain)
+    row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity, 5 * HALF_LIFETIME * drain)
+    row[CandidateColumn.NEED] = min(max(drain * (rules.horizon - time) - energy, 0.0) / node.capacity, 1.0)
+    row[CandidateColumn.HOPS] = hops_feature(hops)
+    row[CandidateColumn.PLANNED_HOPS] = hops_feature(whole(node.planned_hops))
+    row[CandidateColumn.CARRIED] = squash(carried, HALF_CARRIED)
+    row[CandidateColumn.ROUTE_LIFETIME] = route_lifetime
+    row[CandidateColumn.BUFFER] = min(buffer_at(node, time) / rules.buffer_capacity, 1.0)
+
+
+@kernel
+def _cut_off_neighbours(world: World, node: Record) -> int:
+    count = 0
+    for link in range(node.first_link, node.end_link):
+        count += world.nodes[world.links[link]].status == Status.CUT_OFF
+    return count
+
+
+@kernel
+def _choose_station(world: World, row: Floats32) -> int:
+    """The nearest at which the charger has business."""
+    rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
+    site, nearest = NOBODY, np.inf
+    for index in range(len(world.stations)):
+        distance = distance_to(own, world.stations[index].x, world.stations[index].y)
+        if distance < nearest and may_dock(rules, own, world.stations[index], time):
+            site, nearest = rules.first_station + index, distance
+    if site != NOBODY:
+        row[CandidateColumn.LEGAL] = row[CandidateColumn.ALIVE] = 1.0
+        row[CandidateColumn.CHARGE] = store_feature(rules, world.stations[site - rules.first_station], time)
+        row[CandidateColumn.DISTANCE] = squash(nearest, HALF_DISTANCE_HOPS * rules.radio_range)
+    return site

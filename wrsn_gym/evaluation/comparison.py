@@ -1,0 +1,133 @@
+"""`wrsn_gym.evaluate`: several policies on the same seeds."""
+
+import contextlib
+import numbers
+import os
+import shlex
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from wrsn_gym.envs.policy import Policy
+from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of, make_env
+from wrsn_gym.errors import InputError
+from wrsn_gym.evaluation.folder import SweepFolder, digest, identify, stored_experiment, stored_result
+from wrsn_gym.evaluation.results import Evaluation
+from wrsn_gym.evaluation.tasks import Task
+from wrsn_gym.inputs.climate import CLIMATES
+from wrsn_gym.storage import holding, versions
+
+MAX_WORKERS = 512
+
+
+def evaluate(
+    policies: Mapping[str, Policy],
+    env_id: str = DEFAULT_ENV,
+    seeds: Iterable[int] = range(20),
+    *,
+    out: str | os.PathLike[str] | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **keywords: Any,
+) -> Evaluation:
+    """Play every policy on every seed. Other keywords are those of `gym.make`.
+
+    With `out`, each episode is saved there as it ends, the same call finishes an interrupted sweep, and the tables and
+    the report are written at the end. `workers` is a number of local processes; `scheduler` a dask scheduler's address.
+    A policy that raises is listed in the result's `failures`, and the others are not affected.
+    """
+    from tqdm import tqdm
+
+    from wrsn_gym.evaluation import runners
+
+    seeds = _checked(policies, seeds, workers, scheduler)
+    env = make_env(env_id, **keywords)
+    about = _describe(env_id, env, keywords.get("view", "full"), seeds, policies)
+    names: list[str | None] = [*policies, *[None] * entry_of(env_id).bound]
+    tasks = [Task(name, seed, seed == seeds[0]) for seed in seeds for name in names]
+    with contextlib.nullcontext() if out is None else holding(Path(out)):
+        folder = None if out is None else SweepFolder(Path(out), about)
+        results = {task: result for task in tasks if folder and (result := folder.load(task)) is not None}
+        to_do = [task for task in tasks if task not in results]
+        if scheduler is not None and to_do:
+            arriving = runners.on_a_cluster(to_do, env, policies, scheduler)
+        elif workers > 1:
+            arriving = runners.in_local_processes(to_do, env, policies, workers)
+        else:
+            arriving = runners.in_this_process(to_do, env, policies)
+        bar = tqdm(
+            total=len(tasks), initial=len(results), unit="episode", leave=False, disable=None if progress else True
+        )
+        with bar, contextlib.closing(arriving):
+            for task, result in arriving:
+                results[task] = result
+                if folder and "error" not in result:
+                    folder.save(task, result)
+                bar.update()
+        evaluation = _gather(about, {task: results[task] for task in tasks if task in results})
+        if folder:
+            folder.publish(evaluation)
+    return evaluation
+
+
+def load_evaluation(folder: str | os.PathLike[str]) -> Evaluation:
+    """What `evaluate` wrote to `folder`, in this or any earlier version. An unfinished policy is among its failures."""
+    path = Path(folder)
+    about, results = stored_experiment(path), {}
+    try:
+        for task in (Task(name, seed) for seed in about["seeds"] for name in [*about["policies"], None]):
+            if (result := stored_result(path, task)) is not None or task.policy is not None:
+                results[task] = result or {"error": f"seed {task.seed}: no episode is saved"}
+        return _gather(about, results)
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{path} holds damaged results: {type(error).__name__}: {error}") from None
+
+
+def _checked(policies: Any, seeds: Any, workers: Any, scheduler: str | None) -> list[int]:
+    if not isinstance(policies, Mapping) or not policies or not all(isinstance(name, str) for name in policies):
+        raise InputError('policies must be a dict of one or more policies by name, such as {"mine": policy}')
+    for name, policy in policies.items():
+        if isinstance(policy, type) or not all(callable(getattr(policy, method, None)) for method in ("reset", "act")):
+            raise InputError(f"policy {name!r} must be an object with reset(env) and act(observation), got {policy!r}")
+    if not isinstance(workers, numbers.Integral) or not 1 <= int(workers) <= MAX_WORKERS:
+        raise InputError(f"workers must be a whole number from 1 to {MAX_WORKERS}, got {workers!r}")
+    if scheduler is not None and workers != 1:
+        raise InputError("give either workers or scheduler, not both")
+    listed = list(seeds) if isinstance(seeds, Iterable) else []
+    if not listed or not all(isinstance(seed, numbers.Integral) and int(seed) >= 0 for seed in listed):
+        raise InputError(f"seeds must be one or more integers from 0 up, such as range(20); got {seeds!r}")
+    if len(set(listed)) < len(listed):
+        raise InputError("seeds must all differ: a seed given twice would narrow the intervals without cause")
+    return [int(seed) for seed in listed]
+
+
+def _describe(env_id: str, env: Any, view: str, seeds: list[int], policies: Mapping[str, Policy]) -> dict[str, Any]:
+    scenario = env.get_wrapper_attr("scenario").model_dump(mode="json")
+    weather = scenario.get("weather")
+    return {
+        "env": env_id,
+        "scenario": scenario,
+        "view": view,
+        "weather_digest": None if weather is None or weather in CLIMATES else digest(Path(weather).read_bytes()),
+        "seeds": seeds,
+        "policies": {name: identify(policy) for name, policy in policies.items()},
+        "versions": versions(),
+        "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
+    }
+
+
+def _gather(about: dict[str, Any], results: dict[Task, dict[str, Any]]) -> Evaluation:
+    records: dict[str, dict[int, dict[str, Any]]] = {name: {} for name in about["policies"]}
+    bounds: dict[int, float] = {}
+    failures: dict[str, str] = {}
+    for (name, seed, _), result in results.items():
+        if "error" in result:
+            failures.setdefault("service_bound" if name is None else name, result["error"])
+        elif name is None:
+            bounds[seed] = result["bound"]
+        else:
+            records[name][seed] = result
+    records = {name: by_seed for name, by_seed in records.items() if name not in failures}
+    return Evaluation(about, records, bounds if len(bounds) == len(about["seeds"]) else {}, failures)

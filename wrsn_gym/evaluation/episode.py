@@ -1,0 +1,75 @@
+"""Playing one episode, and what is kept of it."""
+
+import contextlib
+import random
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from wrsn_gym.envs.env import engine_env, view_of
+from wrsn_gym.envs.policy import Policy
+from wrsn_gym.units import DAY
+
+TIMELINE_POINTS = 60
+
+
+def steps(policy: Policy, env: gym.Env[Any, Any], seed: int) -> Iterator[dict[str, Any]]:
+    """Each step's `info`."""
+    observation, _ = env.reset(seed=seed)
+    policy.reset(env)
+    over = False
+    while not over:
+        observation, _, terminated, truncated, info = env.step(policy.act(observation))
+        over = terminated or truncated
+        yield info
+
+
+def play(policy: Policy, env: gym.Env[Any, Any], seed: int) -> dict[str, Any]:
+    """The last step's `info`."""
+    return next(info for info in steps(policy, env, seed) if "metrics" in info)
+
+
+def record_episode(policy: Policy, env: gym.Env[Any, Any], seed: int, with_map: bool) -> dict[str, Any]:
+    """Plain data: `metrics`, and from the engine's envs `timeline` and, if asked for, `map`.
+
+    `timeline` is the service, in percent, in each of 60 equal parts of the horizon. `map` has each node's `position`,
+    whether it `is_sensor`, and its `outage` in percent of the time.
+    """
+    elapsed, service = [0.0], [0.0]
+    with _global_seed(seed):
+        for info in steps(policy, env, seed):
+            elapsed.append(info.get("elapsed", 0.0))
+            service.append(info.get("reward_service", 0.0))
+    record: dict[str, Any] = {"metrics": {name: float(value) for name, value in info["metrics"].items()}}
+    if view_of(env) is not None:
+        inner = engine_env(env)
+        network, edges = inner.network, np.linspace(0, inner.scenario.days * DAY, TIMELINE_POINTS + 1)
+        served = np.diff(np.interp(edges, np.cumsum(elapsed), np.cumsum(service))) * TIMELINE_POINTS
+        record["timeline"] = served.round(3).tolist()
+        if with_map:
+            record["map"] = {
+                "position": network.position.round(2).tolist(),
+                "is_sensor": (np.arange(len(network.position)) < inner.scenario.sensors).tolist(),
+                "outage": (100 * network.outage / max(network.time, 1.0)).round(2).tolist(),
+            }
+    return record
+
+
+@contextlib.contextmanager
+def _global_seed(seed: int) -> Iterator[None]:
+    """So that a policy that draws on the global generators plays the same in whichever process it runs."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
+    torch = sys.modules.get("torch")
+    with torch.random.fork_rng(devices=[]) if torch else contextlib.nullcontext():
+        random.seed(seed)
+        np.random.seed(seed % 2**32)  # noqa: NPY002
+        if torch:
+            torch.manual_seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)  # noqa: NPY002

@@ -1,0 +1,83 @@
+"""The results of a comparison, and their statistics."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from wrsn_gym.envs.registry import entry_of
+from wrsn_gym.errors import unknown
+from wrsn_gym.evaluation.statistics import Estimate, estimate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What `wrsn_gym.evaluate` returns. Printing it gives the table."""
+
+    about: dict[str, Any]  # env, scenario, seeds, policies, versions, command
+    records: dict[str, dict[int, dict[str, Any]]]  # by policy and seed, for the policies that finished every seed
+    bounds: dict[int, float]  # on service, by seed; empty for the flow-level envs
+    failures: dict[str, str]  # by policy
+
+    def __str__(self) -> str:
+        rows = self.table()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+        failures = [f"{name} failed: {reason}" for name, reason in self.failures.items()]
+        return "\n".join([self.caption(), *lines, *failures] if self.records else failures)
+
+    @property
+    def episodes(self) -> "pd.DataFrame":
+        """One row per policy and seed: `policy`, `seed`, the metrics and `service_bound`."""
+        import pandas as pd
+
+        rows = [
+            {"policy": name, "seed": seed, **record["metrics"], "service_bound": self.bounds.get(seed, float("nan"))}
+            for name, by_seed in self.records.items()
+            for seed, record in by_seed.items()
+        ]
+        return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["policy", "seed", "score", "service_bound"])
+
+    def ranking(self) -> list[str]:
+        """The policies, best mean score first."""
+        return sorted(self.records, key=lambda name: -sum(self._values(name, "score")))
+
+    def mean(self, policy: str, metric: str = "score") -> Estimate:
+        """Over the seeds, with its 95% bootstrap interval: `(mean, low, high)`."""
+        return estimate(self._values(policy, metric))
+
+    def difference(self, policy: str, other: str, metric: str = "score") -> Estimate:
+        """`policy` less `other`, paired by seed."""
+        return estimate([a - b for a, b in zip(self._values(policy, metric), self._values(other, metric), strict=True)])
+
+    def caption(self) -> str:
+        bound = f" Bound on service: {estimate(list(self.bounds.values())).mean:.1f}%." if self.bounds else ""
+        seeds = self.about["seeds"]
+        over = f"seed {seeds[0]}" if len(seeds) == 1 else f"means over {len(seeds)} seeds [95% bootstrap interval]"
+        return f"{self.about['env']}, {over}.{bound}"
+
+    def table(self) -> list[list[str]]:
+        """A header and a row per policy, best first, as text."""
+        ranking = self.ranking()
+        if not ranking:
+            return [["policy"]]
+        metrics = next(iter(self.records[ranking[0]].values()))["metrics"]
+        shown = {name: heading for name, heading in entry_of(self.about["env"]).headline.items() if name in metrics}
+        rows = [["policy", "score", "paired, vs best", *shown.values()]]
+        rows[0] += ["below bound"] * bool(self.bounds)
+        for name in ranking:
+            behind = "" if name == ranking[0] else self.difference(name, ranking[0]).text("+.2f")
+            means = {metric: sum(self._values(name, metric)) / len(self.records[name]) for metric in shown}
+            rows.append([name, self.mean(name).text(), behind, *(f"{mean:.2f}" for mean in means.values())])
+            if self.bounds:
+                rows[-1].append(f"{sum(self.bounds.values()) / len(self.bounds) - means['service']:z.2f}")
+        return rows
+
+    def _values(self, policy: str, metric: str) -> list[float]:
+        if policy not in self.records:
+            raise unknown("policy", policy, self.records)
+        episodes = [record["metrics"] for record in self.records[policy].values()]
+        if metric not in episodes[0]:
+            raise unknown("metric", metric, episodes[0])
+        return [episode[metric] for episode in episodes]

@@ -1,0 +1,1 @@
+"""How many heads and chargers a field needs."""

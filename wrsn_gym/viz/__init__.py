@@ -1,1 +1,0 @@
-"""Figures, GIFs and the HTML report. Importing one of these modules loads matplotlib."""
