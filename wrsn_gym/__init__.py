@@ -3,7 +3,14 @@
 from wrsn_gym.bound.total import service_bound
 from wrsn_gym.envs.policy import Policy, ShortlistPolicy
 from wrsn_gym.envs.registry import aec_env, register_envs
-from wrsn_gym.envs.views.columns import CandidateColumn, ChargerColumn, NetworkColumn, SiteColumn
+from wrsn_gym.envs.views.columns import (
+    CandidateColumn,
+    ChargerColumn,
+    DispatchColumn,
+    DispatchNetworkColumn,
+    NetworkColumn,
+    SiteColumn,
+)
 from wrsn_gym.errors import InputError
 from wrsn_gym.evaluation.comparison import evaluate, load_evaluation
 from wrsn_gym.evaluation.results import Evaluation
@@ -12,6 +19,8 @@ from wrsn_gym.scenario.scenario import Scenario
 __all__ = [
     "CandidateColumn",
     "ChargerColumn",
+    "DispatchColumn",
+    "DispatchNetworkColumn",
     "Evaluation",
     "InputError",
     "NetworkColumn",

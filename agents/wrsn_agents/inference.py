@@ -32,7 +32,14 @@ def mlp_logits(weights: Weights, observation: Floats32) -> Floats32:
     return _layer(weights, "action_net", observation)
 
 
-NETWORKS = {"sites": site_logits, "mlp": mlp_logits}
+def q_values(weights: Weights, observation: Floats32) -> Floats32:
+    """The stock `MlpPolicy` of stable-baselines3's DQN."""
+    for layer in ("q_net.q_net.0", "q_net.q_net.2"):
+        observation = _relu(_layer(weights, layer, observation))
+    return _layer(weights, "q_net.q_net.4", observation)
+
+
+NETWORKS = {"sites": site_logits, "mlp": mlp_logits, "q": q_values}
 
 
 def _layer(weights: Weights, name: str, values: Floats32) -> Floats32:

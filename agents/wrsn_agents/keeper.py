@@ -5,11 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sb3_contrib import MaskablePPO
+from stable_baselines3 import DQN
+from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 
 from wrsn_agents import run_folder, saved
 from wrsn_agents.networks import SitePolicy
+from wrsn_gym.envs.env import view_of
+from wrsn_gym.envs.policy import Policy, UniformChoice, env_for
 from wrsn_gym.evaluation.episode import play
 from wrsn_gym.seeds import VALIDATION_SEEDS
 
@@ -19,17 +22,21 @@ CHECKPOINTS, MOST_STEPS_UNSAVED = 8, 1_000_000
 class Keeper(BaseCallback):
     """Validates and saves, between updates."""
 
-    def __init__(self, model: MaskablePPO, folder: Path, env: Any, settings: dict[str, Any], bar: Any) -> None:
+    def __init__(self, model: BaseAlgorithm, folder: Path, env: Any, settings: dict[str, Any], bar: Any) -> None:
         super().__init__()
         self._learner, self._folder, self._env, self._bar = model, folder, env, bar
         self._steps = settings["steps"]
         self._interval = min(self._steps / CHECKPOINTS, MOST_STEPS_UNSAVED)
-        network = "sites" if isinstance(model.policy, SitePolicy) else "mlp"
+        network = "sites" if isinstance(model.policy, SitePolicy) else "q" if isinstance(model, DQN) else "mlp"
         self._description = {"env": settings["env"], "network": network, "shapes": saved.shapes_of(env)}
+        self._control = None
+        if (view := view_of(env)) is not None:
+            self._description["view"], self._control = view.name, self._validate(UniformChoice())
         self.curve = run_folder.load_checkpoint(folder, model.policy)
         self._began = time.monotonic()
         if self.curve:
             run_folder.write_curve(folder, self.curve)
+            run_folder.draw_curve(folder, self.curve, self._control)
             model.num_timesteps, self._began = int(self.curve[-1]["steps"]), self._began - self.curve[-1]["seconds"]
 
     def count(self, steps: int, score: float) -> None:
@@ -44,13 +51,15 @@ class Keeper(BaseCallback):
         weights = {
             name: tensor.numpy().copy()
             for name, tensor in model.policy.state_dict().items()
-            if not name.startswith("anchor.")
+            if not name.startswith(("anchor.", "q_net_target."))
         }
         agent = saved.Agent(weights, self._description)
-        score = float(np.mean([play(agent, self._env, seed)["metrics"]["score"] for seed in VALIDATION_SEEDS]))
+        score = self._validate(agent)
         if all(score > row["validation_score"] for row in self.curve):
             saved.save(agent, self._folder)
         trained = trained or [episode["r"] for episode in model.ep_info_buffer or ()]
+        if model.ep_info_buffer is not None:
+            model.ep_info_buffer.clear()  # so that each row has the episodes since the one before
         self.curve.append(
             {
                 "steps": model.num_timesteps,
@@ -60,9 +69,14 @@ class Keeper(BaseCallback):
             }
         )
         run_folder.save_checkpoint(self._folder, model.policy, self.curve)
+        run_folder.draw_curve(self._folder, self.curve, self._control)
         model.logger.record("validation/score", score)
         model.logger.dump(model.num_timesteps)
         self._bar.set_postfix(validation=f"{score:.2f}")
+
+    def _validate(self, policy: Policy) -> float:
+        env = env_for(policy, self._env)
+        return float(np.mean([play(policy, env, seed)["metrics"]["score"] for seed in VALIDATION_SEEDS]))
 
     def _on_rollout_start(self) -> None:
         if self._learner.num_timesteps >= self.curve[-1]["steps"] + self._interval:

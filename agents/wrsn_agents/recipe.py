@@ -1,4 +1,4 @@
-"""How a learner is put together, for the engine's envs and for the flow-level ones."""
+"""How a learner is put together, our own, a stock one, or one for an env with spaces of its own."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,18 +6,21 @@ from typing import Any
 import gymnasium as gym
 from gymnasium.vector import AutoresetMode
 from sb3_contrib import MaskablePPO
+from stable_baselines3 import A2C, DQN, PPO
+from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.env_util import make_vec_env
 
 from wrsn_agents.buffer import TimedRolloutBuffer
 from wrsn_agents.networks import SitePolicy
 from wrsn_agents.variety import Episodes
-from wrsn_agents.vec_env import WRSNVecEnv
+from wrsn_agents.vec_env import ScoreMonitor, WRSNVecEnv
 from wrsn_gym.envs.rewards.dense import DenseReward
 from wrsn_gym.envs.vector import WRSNVectorEnv
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.units import DAY
 
 LANES, ROLLOUT_STEPS = 128, 64
+STOCK: dict[str, Any] = {"ppo": PPO, "a2c": A2C, "dqn": DQN}
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,13 @@ def site_learner(scenario: Scenario, seed: int, recipe: Recipe, is_cloned: bool)
         device="cpu",
         **(timed if recipe.timed_discount else {}),
     )
+
+
+def stock_learner(algorithm: str, env_id: str, scenario: Scenario, seed: int) -> BaseAlgorithm:
+    """With every default, in the dispatch view."""
+    env = ScoreMonitor(gym.make(env_id, scenario=scenario, view="dispatch"))
+    model: BaseAlgorithm = STOCK[algorithm]("MlpPolicy", env, seed=seed, device="cpu")
+    return model
 
 
 def flow_learner(env_id: str, scenario: Any, seed: int) -> MaskablePPO:

@@ -8,19 +8,26 @@ from typing import Any
 
 import safetensors
 import safetensors.torch
+from matplotlib.ticker import EngFormatter
 from stable_baselines3.common.policies import BasePolicy
 
+from wrsn_gym.envs.policy import CONTROL
 from wrsn_gym.errors import InputError
+from wrsn_gym.figures import new_figure
 from wrsn_gym.storage import read_json, require_empty, versions, write_atomically, write_json
 
 FORMAT = 1
-SETTINGS, CHECKPOINT, CURVE = "run.json", "checkpoint.safetensors", "curve.csv"
+SETTINGS, CHECKPOINT, CURVE, PICTURE = "run.json", "checkpoint.safetensors", "curve.csv", "curve.png"
+OWN_ALGORITHM = "site-ppo"
 
 Curve = list[dict[str, float]]  # one row per checkpoint
 
 
 def stored_settings(folder: Path) -> dict[str, Any] | None:
-    return read_json(folder / SETTINGS, FORMAT)["settings"] if (folder / SETTINGS).exists() else None
+    """A run that names no algorithm is one of our own."""
+    if not (folder / SETTINGS).exists():
+        return None
+    return {"algorithm": OWN_ALGORITHM, **read_json(folder / SETTINGS, FORMAT)["settings"]}
 
 
 def begin_run(folder: Path, settings: dict[str, Any], resume: bool) -> None:
@@ -42,6 +49,24 @@ def write_curve(folder: Path, curve: Curve) -> None:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([curve[0], *(row.values() for row in curve)])
     write_atomically(folder / CURVE, text.getvalue())
+
+
+def draw_curve(folder: Path, curve: Curve, control: float | None) -> None:
+    """`control` is the validation score of uniform choice in the dispatch view, where the env has one."""
+    figure, (axes,) = new_figure(panel=(6.0, 3.8))
+    steps, validation, training = (
+        [row[key] for row in curve] for key in ("steps", "validation_score", "training_score")
+    )
+    axes.plot(steps, validation, "o-", label="validation, most likely actions")
+    axes.plot(steps, training, "s:", label="training episodes, exploring")
+    if control is not None:
+        axes.axhline(control, color="black", linestyle="--", linewidth=1, label=f"{CONTROL}, on the validation seeds")
+    axes.set(xlabel="Training steps", ylabel="Score (points)")
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.legend(frameon=False)
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=130)
+    write_atomically(folder / PICTURE, picture.getvalue())
 
 
 def load_checkpoint(folder: Path, policy: BasePolicy) -> Curve:

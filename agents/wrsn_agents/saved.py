@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,11 @@ import safetensors.numpy
 from gymnasium import spaces
 
 from wrsn_agents.inference import NETWORKS, Weights
-from wrsn_gym import InputError, Policy, ShortlistPolicy
+from wrsn_gym import InputError, Policy
 from wrsn_gym.arrays import Bools, Floats32
 from wrsn_gym.envs.env import view_of
+from wrsn_gym.envs.policy import ViewPolicy, in_view
 from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of
-from wrsn_gym.envs.views.shortlist import SIZE
 from wrsn_gym.storage import read_json, write_atomically, write_json
 
 FORMAT = 1
@@ -32,30 +33,35 @@ class Agent:
         digest = hashlib.sha256(b"".join(weights[name].tobytes() for name in sorted(weights)))
         self.fingerprint = f"{description['network']} {digest.hexdigest()[:16]}"
 
-    def check_fits(self, env: Any) -> None:
-        """An agent for the shortlist plays in any of the engine's envs; a flow-level one only at its own size."""
+    def own_env(self, env: Any) -> Any:
+        """An agent for a view plays in any of the engine's envs; another only in its own env, at its own size."""
         trained_in, has_view = self.description["env"], view_of(env) is not None
-        if has_view != bool(entry_of(trained_in).views) or not (
-            has_view or shapes_of(env) == self.description["shapes"]
-        ):
+        if has_view and entry_of(trained_in).views:
+            return in_view(env, **self._view)
+        if has_view or entry_of(trained_in).views or shapes_of(env) != self.description["shapes"]:
             raise InputError(
                 f"this agent was trained in {trained_in}, with other observations or actions than this env's"
             )
+        return env
 
     def reset(self, env: Any) -> None:
-        self.check_fits(env)
-        self._env, self._shortlist = env.unwrapped, None
+        self.own_env(env)
+        self._env, self._adapter = env.unwrapped, None
         if view_of(env) is not None:
-            self._shortlist = ShortlistPolicy(lambda observation, mask: self._logits(observation, mask).argmax())
-            self._shortlist.reset(env)
+            self._adapter = ViewPolicy(lambda seen, mask: int(self._logits(seen, mask).argmax()), **self._view)
+            self._adapter.reset(env)
 
     def act(self, observation: Any) -> Any:
-        if self._shortlist is not None:
-            return self._shortlist.act(observation)
+        if self._adapter is not None:
+            return self._adapter.act(observation)
         logits, space = self._logits(observation, self._env.action_masks()), self._env.action_space
         if isinstance(space, spaces.Discrete):
             return int(logits.argmax())
         return np.array([part.argmax() for part in np.split(logits, np.cumsum(space.nvec)[:-1])])
+
+    @property
+    def _view(self) -> dict[str, Any]:
+        return {"view": self.description.get("view", "shortlist")}
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: self.__dict__[name] for name in ("weights", "description", "fingerprint")}
@@ -82,25 +88,33 @@ def shipped_folder(env_id: str) -> Path | None:
     return folder if folder.is_dir() else None
 
 
-def load(source: str | os.PathLike[str] = SHIPPED_NAME, env_id: str = DEFAULT_ENV) -> Policy:
+def load(
+    source: str | os.PathLike[str] = SHIPPED_NAME,
+    env_id: str = DEFAULT_ENV,
+    *,
+    wrap: Callable[[Any], Any] | None = None,
+) -> Policy:
     """`"ppo"`, the agent shipped for `env_id`; a run folder; or a stable-baselines3 `.zip`.
 
-    A `.zip` is a pickle, which can run any code: load only those that you trust.
+    A `.zip` finds the `VecNormalize` that was saved beside it, and takes `wrap` as `from_model` does. Both files are
+    pickles, which can run any code: load only those that you trust.
     """
     entry_of(env_id)
     folder = shipped_folder(env_id) if source == SHIPPED_NAME else Path(source)
     if folder is None:
         raise InputError(f"no trained agent is shipped for {env_id}; make one with: wrsn-gym train --env {env_id}")
     if folder.suffix.lower() == ".zip" and folder.is_file():
-        from wrsn_agents.sb3 import load_zip
+        from wrsn_agents.models.zips import load_zip
 
-        return load_zip(folder)
+        return load_zip(folder, wrap)
+    if wrap is not None:
+        raise InputError(f"wrap is for a stable-baselines3 .zip, which {source} is not")
     if not (folder / DESCRIPTION).is_file() or not (folder / WEIGHTS).is_file():
         raise InputError(f"{source} is not {SHIPPED_NAME!r}, a .zip file, or a folder with {DESCRIPTION} and {WEIGHTS}")
     description = read_json(folder / DESCRIPTION, FORMAT)
     try:
         weights = safetensors.numpy.load((folder / WEIGHTS).read_bytes())
-        size = SIZE if entry_of(description["env"]).views else description["shapes"][0][0]
+        size = description["shapes"][0][0]
         if not np.isfinite(NETWORKS[description["network"]](weights, np.zeros(size, np.float32))).all():
             raise ValueError("its weights are not finite")
     except (safetensors.SafetensorError, OSError, LookupError, TypeError, ValueError) as error:

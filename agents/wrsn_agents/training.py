@@ -1,4 +1,4 @@
-"""`wrsn_agents.train`: clone a baseline, improve on it with PPO, polish it, and keep the agent that validates best."""
+"""`wrsn_agents.train`: train our own agent or a stock one, and keep the one that validates best."""
 
 import contextlib
 import numbers
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sb3_contrib import MaskablePPO
+from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 from tqdm import tqdm
 
@@ -17,14 +17,18 @@ from wrsn_agents import cloning, run_folder, saved
 from wrsn_agents.keeper import Keeper
 from wrsn_agents.networks import SitePolicy
 from wrsn_agents.polish import Polisher
-from wrsn_agents.recipe import WHOLE, Recipe, flow_learner, site_learner
+from wrsn_agents.recipe import STOCK, WHOLE, Recipe, flow_learner, site_learner, stock_learner
+from wrsn_agents.run_folder import OWN_ALGORITHM
 from wrsn_baselines.torch_threads import one_torch_thread
 from wrsn_gym import InputError, Policy
-from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of, make_env
+from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of, make_env, require
+from wrsn_gym.errors import unknown
+from wrsn_gym.scenario.validation import with_later_keys
 from wrsn_gym.seeds import SEEDS_PER_RUN
 from wrsn_gym.storage import holding
 
-DEFAULT_STEPS, DEFAULT_FLOW_STEPS, MAX_STEPS, MAX_SEED = 14_000_000, 200_000, 10**10, 4000
+DEFAULT_STEPS, DEFAULT_STOCK_STEPS, DEFAULT_FLOW_STEPS = 14_000_000, 100_000, 200_000
+MAX_STEPS, MAX_SEED = 10**10, 4000
 CLONED_SHARE, MOST_CLONED_STEPS = 0.08, 300_000
 
 
@@ -37,16 +41,19 @@ def train(
     clone: str | None = None,
     resume: bool = False,
     progress: bool = False,
+    algorithm: str | None = None,
     **keywords: Any,
 ) -> Policy:
     """Train into the run folder `out`, and return the best agent. Other keywords are those of `gym.make`.
 
-    `clone` is the baseline to imitate first, or "none". The defaults are `WRSNHybrid-v0`, 14 million steps,
-    seed 0 and `triage`; with `resume` they are the run's own settings, and only `steps` may differ from those.
+    `algorithm` is "site-ppo", our own: it imitates the baseline `clone` ("triage", or "none"), goes on with PPO, and
+    is polished, for 14 million steps. Or it is "ppo", "a2c" or "dqn": stable-baselines3's with every default, in the
+    dispatch view, for 100,000 steps. The other defaults are `WRSNHybrid-v0` and seed 0. With `resume` they are the
+    run's own settings, and only `steps` may differ from those.
     """
     folder = Path(out)
     stored = run_folder.stored_settings(folder) if resume else None
-    given = {"env": env_id, "steps": steps, "seed": seed, "clone": clone}
+    given = {"env": env_id, "steps": steps, "seed": seed, "clone": clone, "algorithm": algorithm}
     settings = settle({name: value for name, value in given.items() if value is not None}, keywords, stored)
     return run(folder, settings, resume, progress)
 
@@ -54,13 +61,24 @@ def train(
 def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, Any] | None = None) -> dict[str, Any]:
     """The run's complete settings, checked."""
     env_id = given.get("env", stored["env"] if stored else DEFAULT_ENV)
-    has_views = bool(entry_of(env_id).views)
+    algorithm = given.get("algorithm", stored["algorithm"] if stored else OWN_ALGORITHM)
+    if algorithm not in [OWN_ALGORITHM, *STOCK]:
+        raise unknown("algorithm", algorithm, [OWN_ALGORITHM, *STOCK])
+    if algorithm in STOCK:
+        require(env_id, "views", f"has no dispatch view for {algorithm} to learn in")
+    if fixed := [name for name in ("view", "candidates", "reward") if name in keywords and algorithm in STOCK]:
+        raise InputError(f"{fixed[0]}: a stock run has the dispatch view's defaults; for others see scripts/train.py")
+    can_clone = algorithm == OWN_ALGORITHM and bool(entry_of(env_id).views)
     defaults = {
         "env": env_id,
-        "steps": DEFAULT_STEPS if has_views else DEFAULT_FLOW_STEPS,
+        "algorithm": algorithm,
+        "steps": DEFAULT_STEPS if can_clone else DEFAULT_STOCK_STEPS if algorithm in STOCK else DEFAULT_FLOW_STEPS,
         "seed": 0,
-        "clone": "triage" if has_views else "none",
+        "clone": "triage" if can_clone else "none",
     }
+    if stored:
+        model = type(make_env(stored["env"]).get_wrapper_attr("scenario"))
+        stored = stored | {"scenario": with_later_keys(stored["scenario"], model)}
     settings = (stored or defaults) | given
     if keywords or not stored:
         settings["scenario"] = make_env(env_id, **keywords).get_wrapper_attr("scenario").model_dump(mode="json")
@@ -69,8 +87,8 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
             raise InputError(f"{name} must be a whole number from {least} to {most:,}, got {settings[name]!r}")
         settings[name] = int(settings[name])
     if settings["clone"] != "none":
-        if not has_views:
-            raise InputError(f"clone: agents in {env_id} learn from nothing; allowed: none")
+        if not can_clone:
+            raise InputError(f"clone: {algorithm} agents in {env_id} learn from nothing; allowed: none")
         wrsn_baselines.make(settings["clone"], env_id)
     if stored and (changed := [name for name in stored if name != "steps" and stored[name] != settings[name]]):
         raise InputError(f"the run to resume has another {' and '.join(changed)}; leave that out to keep its own")
@@ -80,21 +98,22 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
 def run(
     folder: Path, settings: dict[str, Any], resume: bool = False, progress: bool = False, recipe: Recipe = WHOLE
 ) -> Policy:
-    env_id, steps, has_views = settings["env"], settings["steps"], bool(entry_of(settings["env"]).views)
+    env_id, steps, algorithm = settings["env"], settings["steps"], settings["algorithm"]
     scenario = type(make_env(env_id).get_wrapper_attr("scenario"))(**settings["scenario"])
-    env = make_env(env_id, scenario=scenario, **({"view": "shortlist"} if has_views else {}))
+    view = {"view": "dispatch" if algorithm in STOCK else "shortlist"} if entry_of(env_id).views else {}
+    env = make_env(env_id, scenario=scenario, **view)
     seed, is_cloned = SEEDS_PER_RUN * (settings["seed"] + 1), settings["clone"] != "none"
     redraw = 1 if sys.stderr.isatty() else 30  # seconds; a log file keeps every one
     bar = tqdm(total=steps, unit="step", unit_scale=True, disable=not progress, mininterval=redraw)
     np.empty(31 * 2**20, np.uint8)  # once glibc has freed so large a block, it keeps torch's memory between batches
     with holding(folder), one_torch_thread(), bar:
         run_folder.begin_run(folder, settings, resume)
-        if not has_views:
-            model = flow_learner(env_id, scenario, seed)
+        if algorithm in STOCK:
+            model = stock_learner(algorithm, env_id, scenario, seed)
         else:
-            model = site_learner(scenario, seed, recipe, is_cloned)
+            model = site_learner(scenario, seed, recipe, is_cloned) if view else flow_learner(env_id, scenario, seed)
         policy = model.policy if isinstance(model.policy, SitePolicy) else None
-        ppo_steps = recipe.ppo_steps(steps, is_cloned) if has_views else steps
+        ppo_steps = recipe.ppo_steps(steps, is_cloned) if view and algorithm not in STOCK else steps
         model.set_logger(Logger(None, [TensorBoardOutputFormat(str(folder / "tensorboard"))]))
         with contextlib.closing(model.logger):
             keeper = Keeper(model, folder, env, settings, bar)
@@ -107,7 +126,7 @@ def run(
                     policy.drop_anchor()
                 keeper.checkpoint()
             if model.num_timesteps < ppo_steps:
-                bar.set_description("PPO")
+                bar.set_description(algorithm.upper() if algorithm in STOCK else "PPO")
                 model.set_random_seed(_fresh_seed(seed, model))
                 model.learn(ppo_steps - model.num_timesteps, callback=keeper, reset_num_timesteps=False)
                 keeper.checkpoint()
@@ -120,6 +139,6 @@ def run(
     return saved.load(folder)
 
 
-def _fresh_seed(first: int, model: MaskablePPO) -> int:
+def _fresh_seed(first: int, model: BaseAlgorithm) -> int:
     """So that a resumed run, and each round of polishing, meets new episodes."""
     return int(first + model.num_timesteps // 1000 % (SEEDS_PER_RUN - 1000))

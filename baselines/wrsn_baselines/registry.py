@@ -6,8 +6,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from wrsn_baselines.policies import adaptive, interference, intervals, joint, one_at_a_time, sencar, triage
+from wrsn_baselines.policies import adaptive, controls, interference, intervals, joint, one_at_a_time, sencar, triage
 from wrsn_gym import Policy
+from wrsn_gym.envs.policy import CONTROL
 from wrsn_gym.envs.registry import DEFAULT_ENV, ENTRIES, entry_of
 from wrsn_gym.errors import InputError, unknown
 
@@ -28,8 +29,9 @@ DISPATCHERS: dict[str, type[Any]] = {
     "triage": triage.Triage,
     "random": one_at_a_time.RandomRequest,
 }
-FAMILIES = {"dispatchers": DISPATCHERS, "interference": interference.POLICIES, "sencar": sencar.POLICIES}
-POLICIES = DISPATCHERS | interference.POLICIES | sencar.POLICIES
+CONTROLS: dict[str, type[Any]] = {CONTROL: controls.DispatchRandom}
+FAMILIES = {"dispatchers": DISPATCHERS | CONTROLS, "interference": interference.POLICIES, "sencar": sencar.POLICIES}
+POLICIES = {name: policy for family in FAMILIES.values() for name, policy in family.items()}
 
 
 def names(env_id: str | None = None) -> list[str]:
@@ -46,7 +48,7 @@ def make(name: str, env_id: str | None = None, **settings: Any) -> Policy:
     if name not in names(env_id):
         home = next(other for other in ENTRIES if name in names(other))
         reason = (
-            "this env has no sites to send chargers to" if name in DISPATCHERS else f"it solves the model of {home}"
+            "this env has no sites to send chargers to" if entry_of(home).views else f"it solves the model of {home}"
         )
         raise InputError(f"policy {name!r} does not fit {env_id}: {reason}; allowed: {', '.join(names(env_id))}")
     allowed = [field.name for field in dataclasses.fields(POLICIES[name])]

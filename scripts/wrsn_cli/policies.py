@@ -65,7 +65,7 @@ def _resolve(name: str, env_id: str, env: Any) -> Policy:
     if name == SHIPPED_NAME or Path(name).exists():
         agent: Any = wrsn_agents.load(name, env_id)
         try:
-            agent.check_fits(env)
+            agent.own_env(env)
         except InputError as error:
             raise InputError(f"--policy {name} does not fit {env_id}: {error}") from None
         return agent  # type: ignore[no-any-return]

@@ -1,5 +1,6 @@
 """`wrsn-gym train`."""
 
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,12 +10,18 @@ import typer
 from wrsn_cli import options
 from wrsn_gym.errors import InputError
 
+ALGORITHM_HELP = "ppo, a2c or dqn, with every default, in the dispatch view. Default: site-ppo, which made `ppo`."
+STEPS_HELP = "Default: 100,000 for the stock algorithms, a minute or two; 14 million for site-ppo, 25 minutes."
+
 
 def train(
     env_id: Annotated[str | None, typer.Option("--env", help="Default: WRSNHybrid-v0.", show_default=False)] = None,
-    steps: Annotated[int | None, typer.Option(help="Default: 14 million, 25 minutes.", show_default=False)] = None,
+    algorithm: Annotated[str | None, typer.Option(help=ALGORITHM_HELP, show_default=False)] = None,
+    steps: Annotated[int | None, typer.Option(help=STEPS_HELP, show_default=False)] = None,
     seed: Annotated[int | None, typer.Option(help="Of the run; no run sees a test seed. Default: 0.")] = None,
-    clone: Annotated[str | None, typer.Option(help="The baseline to imitate first, or none. Default: triage.")] = None,
+    clone: Annotated[
+        str | None, typer.Option(help="For site-ppo: the baseline to imitate first, or none. Default: triage.")
+    ] = None,
     out: options.Out = None,
     resume: Annotated[bool, typer.Option("--resume", help="Continue the run in --out, with its settings.")] = False,
     **keywords: Any,
@@ -24,11 +31,25 @@ def train(
         raise InputError("--resume needs --out, the folder of the run to continue")
     from wrsn_agents import training
 
-    folder: Path = out or options.new_folder("runs", "ppo")
+    folder: Path = out or options.new_folder("runs", algorithm or "ppo")
     try:
-        training.train(folder, env_id, steps=steps, seed=seed, clone=clone, resume=resume, progress=True, **keywords)
+        training.train(
+            folder,
+            env_id,
+            steps=steps,
+            seed=seed,
+            clone=clone,
+            resume=resume,
+            progress=True,
+            algorithm=algorithm,
+            **keywords,
+        )
     except KeyboardInterrupt:
         print(f"Interrupted. To continue: wrsn-gym train --resume --out {folder}", file=sys.stderr)
         raise typer.Exit(130) from None
     env_flag = f" --env {env_id}" if env_id else ""
-    print(f"Saved to {folder}. To compare: wrsn-gym evaluate{env_flag} --policy {folder} --policy random")
+    flags = env_flag + "".join(
+        f" --{name.replace('_', '-')} {shlex.quote(str(value))}" for name, value in keywords.items()
+    )
+    print(f"Saved to {folder}, with the learning curve in curve.png.")
+    print(f"To compare: wrsn-gym evaluate{flags} --policy {folder} --policy random")

@@ -84,6 +84,13 @@ def test_numpy_inference_matches_torch(policy, network):
     np.testing.assert_allclose(logits.log_softmax(0), expected, atol=1e-5)
 
 
+def test_numpy_inference_matches_dqn():
+    policy, observation = DQN("MlpPolicy", small_env(), buffer_size=1).policy, np.ones(shortlist.SIZE, np.float32)
+    weights = {name: tensor.numpy() for name, tensor in policy.state_dict().items()}
+    expected = policy.q_net(torch.from_numpy(observation)[None])[0].detach()
+    np.testing.assert_allclose(inference.q_values(weights, observation), expected, atol=1e-5)
+
+
 def test_returns_are_discounted_by_elapsed_time():
     class Clock:
         elapsed = None

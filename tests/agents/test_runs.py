@@ -75,6 +75,20 @@ def test_a_killed_run_resumes(tmp_path, rows):
     assert steps[-2] < 32000 <= steps[-1]
 
 
+@pytest.mark.parametrize("algorithm", ["ppo", "a2c", "dqn"])
+def test_a_stock_run_draws_its_curve_and_resumes(algorithm, tmp_path):
+    tiny = TINY | {"days": 4}
+    agent = wrsn_agents.train(tmp_path, steps=600, algorithm=algorithm, **tiny)
+    rows, env = curve(tmp_path), gym.make(tiny.pop("env_id"), **tiny)
+    score = sum(play(agent, env, seed)["metrics"]["score"] for seed in range(20_000, 20_016)) / 16
+    assert score == pytest.approx(max(float(row["validation_score"]) for row in rows))
+    assert (tmp_path / "curve.png").read_bytes().startswith(b"\x89PNG")
+    wrsn_agents.train(tmp_path, steps=int(rows[-1]["steps"]) + 100, resume=True)
+    assert curve(tmp_path)[: len(rows)] == rows != curve(tmp_path)
+    with pytest.raises(InputError, match="has another algorithm"):
+        wrsn_agents.train(tmp_path, algorithm="site-ppo", resume=True)
+
+
 def test_an_agent_for_a_flow_level_env_fits_that_env_only(tmp_path):
     agent = wrsn_agents.train(tmp_path, "WRSNSenCar-v0", steps=1)
     assert play(agent, gym.make("WRSNSenCar-v0"), 0)["metrics"]["score"] != 0

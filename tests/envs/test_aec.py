@@ -14,7 +14,7 @@ from wrsn_gym.evaluation.episode import play
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("sight", [None, 20.0])
-@pytest.mark.parametrize("view", ["full", "shortlist"])
+@pytest.mark.parametrize("view", ["full", "shortlist", "dispatch"])
 def test_pettingzoos_own_tests_pass(view, sight):
     api_test(aec_env("WRSNHybridSmall-v0", view=view, sight=sight, days=2), num_cycles=300)
     seed_test(lambda: aec_env("WRSNHybridSmall-v0", view=view, sight=sight, days=2))
@@ -22,11 +22,12 @@ def test_pettingzoos_own_tests_pass(view, sight):
 
 
 @pytest.mark.parametrize(
-    ("name", "view"), [("hybrid", "full"), ("random", "full"), ("ppo", "full"), ("ppo", "shortlist")]
+    ("name", "view"),
+    [("hybrid", "full"), ("random", "full"), ("ppo", "full"), ("ppo", "shortlist"), ("dispatch-random", "dispatch")],
 )
 def test_policies_play_the_single_envs_episode_and_every_agent_gets_the_score(name, view):
     policy = wrsn_agents.load(name) if name == "ppo" else wrsn_baselines.make(name)
-    env = aec_env("WRSNHybridSmall-v0", days=4, view=view)
+    env = aec_env("WRSNHybridSmall-v0", days=4, view=view, reward="score")
     env.reset(seed=1)
     policy.reset(env)
     returns = dict.fromkeys(env.agents, 0.0)
@@ -38,9 +39,11 @@ def test_policies_play_the_single_envs_episode_and_every_agent_gets_the_score(na
     assert list(returns.values()) == pytest.approx([score, score])
 
 
-@pytest.mark.parametrize("view", ["full", "shortlist"])
-def test_nothing_out_of_sight_reaches_the_observation(view):
-    env = aec_env("WRSNHybrid-v0", view=view, sight=30.0)
+@pytest.mark.parametrize(
+    ("view", "candidates"), [("full", None), ("shortlist", None), ("dispatch", 6), ("dispatch", "all")]
+)
+def test_nothing_out_of_sight_reaches_the_observation(view, candidates):
+    env = aec_env("WRSNHybrid-v0", view=view, candidates=candidates, sight=30.0)
     env.reset(seed=0)
     far = np.linalg.norm(env.network.position - env.network.charger_position[0], axis=1) > 30
     seen = []

@@ -19,7 +19,7 @@ from wrsn_gym.envs.registry import PRESETS
 from wrsn_gym.envs.views import shortlist
 from wrsn_gym.evaluation.episode import play
 
-VIEWS = ("full", "shortlist")
+VIEWS = ("full", "shortlist", "dispatch")
 
 
 def trace(env, steps, seed=None):
@@ -153,7 +153,7 @@ def test_the_shortlist_collects_between_the_way_there_and_the_way_on():
 def test_a_shortlist_policy_plays_the_same_episode_in_both_views():
     weights = np.random.default_rng(0).normal(size=(shortlist.ACTIONS, shortlist.SIZE))
     policy = ShortlistPolicy(lambda observation, mask: (weights @ observation + 3 * mask).argmax())
-    full, short = (play(policy, make(busy(), view=view), 0)["metrics"] for view in VIEWS)
+    full, short = (play(policy, make(busy(), view=view), 0)["metrics"] for view in VIEWS[:2])
     assert full == short
     assert full["travel"] > 0
 
@@ -175,6 +175,7 @@ def test_a_masked_action_is_a_short_wait():
             ("full", action)
             for action in ([-1, 0, 0], [10**6, 0, 0], [0, 21, 0], [0, 0, 33], [0.5, 0, 0], [0, 0], None)
         ),
+        ("dispatch", 19),
         *(("shortlist", action) for action in (-1, shortlist.ACTIONS, 1.0, "1", [1, 2])),
     ],
 )

@@ -20,9 +20,18 @@ def run(env, steps):
 
 
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
-@pytest.mark.parametrize(("view", "part"), [("full", "hybrid"), ("shortlist", "hybrid"), ("shortlist", "harvesters")])
-def test_every_lane_is_the_single_envs_episode(view, part, mode):
-    keywords = {"num_envs": 5, "view": view, "scenario": PARTS[part], "days": 0.3}
+@pytest.mark.parametrize(
+    ("view", "part", "more"),
+    [
+        ("full", "hybrid", {}),
+        ("shortlist", "hybrid", {}),
+        ("shortlist", "harvesters", {"reward": "dense"}),
+        ("dispatch", "hybrid", {}),
+        ("dispatch", "wireless heads", {"candidates": "all"}),
+    ],
+)
+def test_every_lane_is_the_single_envs_episode(view, part, more, mode):
+    keywords = {"num_envs": 5, "view": view, "scenario": PARTS[part], "days": 0.3, **more}
     native = gym.make_vec("WRSNHybrid-v0", **keywords, autoreset_mode=mode, threads=3)
     singles = gym.make_vec(
         "WRSNHybrid-v0", **keywords, vectorization_mode="sync", vector_kwargs={"autoreset_mode": mode}
@@ -38,7 +47,7 @@ def test_every_lane_is_the_single_envs_episode(view, part, mode):
                 assert data_equivalence(step[4][key], values, exact=True), key
             else:
                 assert all(map(data_equivalence, step[4][key], values))
-    assert sum(step[3] for step in ours).min() >= 2
+    assert sum(step[2] | step[3] for step in ours).min() >= 2
     np.testing.assert_array_equal(native.action_masks(), singles.call("action_masks"))
 
 

@@ -39,6 +39,8 @@ ARGUMENTS = {
     (wrsn_agents, "train"): "out env_id steps seed clone resume progress",
 }
 CLASSES = "CandidateColumn ChargerColumn Evaluation InputError NetworkColumn Policy Scenario SiteColumn"
+CLASSES += " DispatchColumn DispatchNetworkColumn"
+FLAGS["train"] += " algorithm"
 EPISODES = Path(__file__).parent / "episodes.json"
 VIEWS = [(env_id, "full") for env_id in ENV_IDS] + [(env_id, "shortlist") for env_id in PRESETS]
 

@@ -7,6 +7,7 @@ import gymnasium as gym
 import pytest
 
 import wrsn_agents
+import wrsn_baselines
 import wrsn_gym
 from wrsn_gym.evaluation.episode import play
 
@@ -34,3 +35,15 @@ def test_a_run_folder_plays_and_resumes(tmp_path):
 def test_a_sweep_folder():
     episodes = wrsn_gym.load_evaluation(STORED / "sweep").episodes
     assert episodes.to_csv(index=False, lineterminator="\n") == (STORED / "sweep/episodes.csv").read_text()
+
+
+def test_a_sweep_folder_resumes(tmp_path):
+    sweep = shutil.copytree(STORED / "sweep", tmp_path / "sweep")
+    (sweep / "episodes/370aed697dc503ae-1.json").unlink()
+    stored = wrsn_gym.load_evaluation(STORED / "sweep")
+    (name,) = stored.records
+    result = wrsn_gym.evaluate(
+        {name: wrsn_baselines.make(name, ENV["id"])}, ENV["id"], [0, 1], out=sweep, scenario=ENV["scenario"]
+    )
+    assert result.reused == 1
+    assert result.episodes[stored.episodes.columns].equals(stored.episodes)

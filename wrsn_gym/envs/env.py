@@ -1,16 +1,20 @@
 """The Gymnasium environment."""
 
+import copy
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
 
 from wrsn_gym.arrays import Bools
+from wrsn_gym.envs.illegal import IllegalActions
 from wrsn_gym.envs.rendering.viewer import Viewer
+from wrsn_gym.envs.rewards.dense import DenseReward
 from wrsn_gym.envs.rewards.reward import Reward
+from wrsn_gym.envs.views.dispatch import Candidates, DispatchView
 from wrsn_gym.envs.views.full import FullView
 from wrsn_gym.envs.views.shortlist import ShortlistView
 from wrsn_gym.envs.views.view import View
@@ -21,7 +25,28 @@ from wrsn_gym.seeds import FIRST_UNSEEDED
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 
-VIEWS: dict[str, Callable[[Simulation], View]] = {"full": FullView, "shortlist": ShortlistView}
+VIEWS: dict[str, Callable[..., View]] = {view.name: view for view in (FullView, ShortlistView, DispatchView)}
+REWARDS = {reward.name: reward for reward in (Reward, DenseReward)}
+
+RewardChoice: TypeAlias = str | type[Reward] | None
+
+
+def make_view(simulation: Simulation, view: str, candidates: Candidates | None = None) -> View:
+    if not isinstance(view, str) or view not in VIEWS:
+        raise unknown("view", view, VIEWS)
+    if candidates is None:
+        return VIEWS[view](simulation)
+    if view != DispatchView.name:
+        raise InputError(f'candidates needs view="dispatch", got view={view!r}')
+    return DispatchView(simulation, candidates)
+
+
+def _reward_class(reward: RewardChoice) -> type[Reward]:
+    if isinstance(reward, type) and issubclass(reward, Reward):
+        return reward
+    if not isinstance(reward, str) or reward not in REWARDS:
+        raise unknown("reward", reward, REWARDS)
+    return REWARDS[reward]
 
 
 def episode_seed(seed: int | None, rng: np.random.Generator) -> int:
@@ -31,7 +56,8 @@ def episode_seed(seed: int | None, rng: np.random.Generator) -> int:
 class WRSNEnv(gym.Env[Any, Any]):
     """Mobile chargers keep a sensor network alive and collect its data. A step is one decision by one charger.
 
-    Keywords: `scenario` (a `Scenario` or a TOML file), `view`, `render_mode`, and any key of `Scenario`.
+    Keywords: `scenario` (a `Scenario` or a TOML file), `view`, `candidates`, `reward`, `render_mode`, and any key of
+    `Scenario`.
 
     `view="full"`. The observation is a dict of float32 arrays in [0, 1]: `sites` (sites by `SiteColumn`), `chargers`
     (chargers by `ChargerColumn`), `network` (`NetworkColumn`) and `mask` (1 for each legal site). The sites are the
@@ -42,9 +68,16 @@ class WRSNEnv(gym.Env[Any, Any]):
     `view="shortlist"`. The observation is 38 candidates by `CandidateColumn`, flattened, then `NetworkColumn`; the
     action is one of 200.
 
-    The reward is the step's share of the score, in points out of 100: service, less travel and latency. `info` holds
-    those three parts, `elapsed` (seconds), `charger` (who decides next) and `masked` (the action was illegal, and
-    became a 5 minute wait); on the last step also `metrics`, `ledger` (joules) and `packets`.
+    `view="dispatch"`. The observation is `candidates` sensors (6, any number, or "all") by `DispatchColumn`, flattened,
+    then `DispatchNetworkColumn`, all in [-1, 1]. Action 3 * i + j gives candidate i 5, 8 or 13 twentieths of its
+    battery, and the last action waits 15 minutes. Data rounds and refills happen within the step.
+
+    `reward="score"` is the step's share of the score, in points out of 100: service, less travel and latency.
+    `reward="dense"`, the default in the dispatch view, pays for a charge when it is given, and makes the horizon a
+    termination; it does not sum to the score.
+
+    `info` holds the score's three parts, `elapsed` (seconds), `charger` (who decides next) and `masked` (the action was
+    illegal, and became a 5 minute wait); on the last step also `metrics`, `ledger` (joules) and `packets`.
 
     `render_mode="rgb_array"` makes `render()` return a frame; `"human"` shows one in a window after every step.
     """
@@ -58,24 +91,45 @@ class WRSNEnv(gym.Env[Any, Any]):
         scenario: Scenario | str | os.PathLike[str] | None = None,
         view: str = "full",
         render_mode: str | None = None,
+        *,
+        candidates: Candidates | None = None,
+        reward: RewardChoice = None,
         **changes: Any,
     ) -> None:
-        if not isinstance(view, str) or view not in VIEWS:
-            raise unknown("view", view, VIEWS)
         if render_mode is not None and render_mode not in self.metadata["render_modes"]:
             raise InputError(
                 f"render_mode must be one of {[None, *self.metadata['render_modes']]}, got {render_mode!r}"
             )
-        self.render_mode = render_mode
         self.scenario = resolve(Scenario, preset, scenario, **changes)
-        self._simulation = Simulation(self.scenario)
-        self.view, self.reward = VIEWS[view](self._simulation), Reward(self._simulation, 1)
+        self._assemble(Simulation(self.scenario), render_mode, view, candidates, reward)
+
+    @property
+    def made_with(self) -> dict[str, Any]:
+        """The keywords that give its view and reward."""
+        return self.view.keywords | {"reward": self.reward.name}
+
+    def sibling(self, view: str, candidates: Candidates | None = None, reward: RewardChoice = None) -> "WRSNEnv":
+        """A new env of the same scenario and weather, with another view or reward."""
+        other = copy.copy(self)
+        other._assemble(copy.copy(self._simulation), None, view, candidates, reward)
+        return other
+
+    def _assemble(
+        self,
+        simulation: Simulation,
+        render_mode: str | None,
+        view: str,
+        candidates: Candidates | None,
+        reward: RewardChoice,
+    ) -> None:
+        self._simulation, self.network, self.render_mode = simulation, Network(simulation), render_mode
+        self.view = make_view(simulation, view, candidates)
+        self.reward = _reward_class(self.view.default_reward if reward is None else reward)(simulation, 1)
+        self.observation_space, self.action_space = self.view.observation_space, self.view.action_space
         self._viewer = None
         if render_mode is not None:
-            self._viewer = Viewer(self._simulation, render_mode == "human", self.metadata["render_fps"])
-        self._running = False
-        self.network = Network(self._simulation)
-        self.observation_space, self.action_space = self.view.observation_space, self.view.action_space
+            self._viewer = Viewer(simulation, render_mode == "human", self.metadata["render_fps"])
+        self._running, self._actions, self._illegal = False, 0, IllegalActions()
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
@@ -84,7 +138,7 @@ class WRSNEnv(gym.Env[Any, Any]):
         self._running = True
         if self._viewer is not None:
             self._viewer.restart()
-        return self.view.observe(self._simulation.world), {"elapsed": 0.0, "charger": 0}
+        return self.view.begin(self._simulation.world), {"elapsed": 0.0, "charger": 0}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if not self._running:
@@ -101,6 +155,9 @@ class WRSNEnv(gym.Env[Any, Any]):
             "reward_travel": travel,
             "reward_latency": latency,
         }
+        self._actions += 1
+        if masked:
+            self._illegal.add(1, self._actions)
         if terminated or truncated:
             self._running = False
             info |= self._simulation.books()

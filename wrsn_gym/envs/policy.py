@@ -1,15 +1,27 @@
-"""What a policy is, and how one made for the shortlist plays in the full view."""
+"""What a policy is, and how one made for one view plays beside those made for another."""
 
+import json
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
+
+import numpy as np
+from gymnasium import spaces
 
 from wrsn_gym.arrays import Bools, Floats32, Ints
-from wrsn_gym.envs.env import engine_env, simulation_of
-from wrsn_gym.envs.views.shortlist import ShortlistView
+from wrsn_gym.envs.env import engine_env, make_view, simulation_of
+from wrsn_gym.envs.views.dispatch import DEFAULT_CANDIDATES, Candidates
+from wrsn_gym.envs.views.full import FullView
+from wrsn_gym.envs.views.view import ChoiceView
+from wrsn_gym.errors import InputError
+
+CONTROL = "dispatch-random"  # the name of `UniformChoice` in tables
 
 
 class Policy(Protocol):
-    """Anything with these two methods can be evaluated."""
+    """Anything with these two methods can be evaluated.
+
+    It may also have `own_env(env)`, which returns the env that it is to be scored in: another view, or with wrappers.
+    """
 
     def reset(self, env: Any) -> None:
         """Called after each `env.reset`. The env may be wrapped."""
@@ -18,19 +30,80 @@ class Policy(Protocol):
         """The action of the charger that decides next."""
 
 
-class ShortlistPolicy:
-    """Lets `choose(observation, mask) -> index`, made for `view="shortlist"`, play in either view."""
+class ViewPolicy:
+    """Lets `choose(observation, mask) -> action`, made for the view with these keywords, play in the full view too."""
 
-    def __init__(self, choose: Callable[[Floats32, Bools], Any]) -> None:
-        self._choose = choose
+    def __init__(self, choose: Callable[[Any, Bools], Any], **view_keywords: Any) -> None:
+        self._choose, self._keywords = choose, view_keywords
+
+    def own_env(self, env: Any) -> Any:
+        return in_view(env, **self._keywords)
 
     def reset(self, env: Any) -> None:
-        self._env = engine_env(env)
-        self._view = None if isinstance(self._env.view, ShortlistView) else ShortlistView(simulation_of(env))
+        self._env, view = engine_env(env), make_view(simulation_of(env), **self._keywords)
+        self._view: ChoiceView | None = None
+        if view.keywords != self._env.view.keywords:
+            if not isinstance(view, ChoiceView) or not isinstance(self._env.view, FullView):
+                raise InputError(
+                    f"this policy plays in {spelled(view.keywords)}, not {spelled(self._env.view.keywords)}"
+                )
+            self._view = view
+
+    def act(self, observation: Any) -> Any:
+        if self._view is None:
+            is_packed = isinstance(observation, dict) and "observation" in observation  # by PettingZoo
+            return self._choose(observation["observation"] if is_packed else observation, self._env.action_masks())
+        world = simulation_of(self._env).world
+        if (action := self._view.scripted_action(world)) is not None:
+            return action
+        return self._view.full_action(world, int(self._choose(self._view.observe(world), self._view.mask())))
+
+
+class ShortlistPolicy(ViewPolicy):
+    """Lets `choose(observation, mask) -> index`, made for `view="shortlist"`, play in the full view too."""
+
+    def __init__(self, choose: Callable[[Floats32, Bools], Any]) -> None:
+        super().__init__(choose, view="shortlist")
 
     def act(self, observation: Any) -> Ints | int:
-        if self._view is None:
-            vector = observation["observation"] if isinstance(observation, dict) else observation
-            return int(self._choose(vector, self._env.action_masks()))
-        world = simulation_of(self._env).world
-        return self._view.full_action(world, int(self._choose(self._view.observe(world), self._view.mask())))
+        action: Ints = super().act(observation)
+        return int(action) if self._view is None else action
+
+
+class UniformChoice(ViewPolicy):
+    """The control for a learner that is given a ranked list: any legal action of the dispatch view, at random."""
+
+    def __init__(self, candidates: Candidates = DEFAULT_CANDIDATES) -> None:
+        super().__init__(self._draw, view="dispatch", candidates=candidates)
+        self.fingerprint = f"uniform among {candidates}"
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        self._rng = np.random.default_rng(abs(env.unwrapped.np_random_seed))
+
+    def _draw(self, observation: Floats32, mask: Bools) -> int:
+        legal = mask.nonzero()[0]
+        return int(legal[self._rng.integers(len(legal))])
+
+
+def env_for(policy: Any, env: Any) -> Any:
+    """The env in which a policy is scored."""
+    return policy.own_env(env) if hasattr(policy, "own_env") else env
+
+
+def in_view(env: Any, **view_keywords: Any) -> Any:
+    """`env` if it has that view, or else one of the same scenario that has."""
+    inner = engine_env(env)
+    is_same = make_view(simulation_of(env), **view_keywords).keywords == inner.view.keywords
+    return env if is_same else inner.sibling(**view_keywords)
+
+
+def sample_legal(space: spaces.Space[Any], mask: Bools) -> Any:
+    """An action of a `Discrete` or `MultiDiscrete` space that the flat `mask` allows."""
+    flags = mask.astype(np.int8)
+    is_split = isinstance(space, spaces.MultiDiscrete)
+    return space.sample(tuple(np.split(flags, np.cumsum(cast(Any, space).nvec)[:-1])) if is_split else flags)
+
+
+def spelled(keywords: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={json.dumps(value)}" for name, value in keywords.items())

@@ -13,7 +13,7 @@ from gymnasium.vector.utils import batch_space
 
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.envs.env import WRSNEnv, episode_seed, simulation_of
-from wrsn_gym.envs.rewards.reward import Reward
+from wrsn_gym.envs.illegal import IllegalActions
 from wrsn_gym.envs.views.crew import Crew, available_cores
 from wrsn_gym.envs.views.view import OUTCOME_FIELDS, Lanes, Worlds, list_of, put
 from wrsn_gym.errors import InputError, unknown
@@ -42,12 +42,12 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         num_envs: int = 1,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         threads: int | None = None,
-        reward: type[Reward] = Reward,
+        *,
         scenario_for: Callable[[int], Scenario] | None = None,
         **keywords: Any,
     ) -> None:
-        _check_count("num_envs", num_envs, MAX_LANES)
-        _check_count("threads", 1 if threads is None else threads, MAX_LANES)
+        check_count("num_envs", num_envs, MAX_LANES)
+        check_count("threads", 1 if threads is None else threads, MAX_LANES)
         if autoreset_mode not in [*AutoresetMode, *(mode.value for mode in AutoresetMode)]:
             raise unknown("autoreset_mode", autoreset_mode, (mode.value for mode in AutoresetMode))
         if keywords.get("render_mode") is not None:
@@ -68,11 +68,11 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         self._plain, self._scenario_for = simulation_of(single), scenario_for
         self._simulations = [copy.copy(self._plain) for _ in range(num_envs)]
         self.networks = [Network(simulation) for simulation in self._simulations]
-        self.view, self.reward = single.view, reward(self._plain, self.num_envs)
-        self._lanes = Lanes(self.view, self.num_envs)
+        self.view, self.reward = single.view, type(single.reward)(self._plain, self.num_envs)
+        self._lanes, self.made_with = Lanes(self.view, self.num_envs), single.made_with
         self._rngs = [seeding.np_random()[0] for _ in range(num_envs)]
         self._worlds: Worlds | None = None
-        self._over = np.ones(num_envs, bool)
+        self._over, self._steps, self._illegal = np.ones(num_envs, bool), 0, IllegalActions()
         self._actions, self._outcomes = np.zeros_like(self._action_limits), np.zeros((num_envs, OUTCOME_FIELDS))
         threads = threads or min(available_cores(), num_envs * self.scenario.sensors // SENSORS_PER_THREAD)
         self._crew = Crew(max(min(threads, self.num_envs) - 1, 0), self.num_envs)
@@ -104,7 +104,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
 
     def step(self, actions: Any) -> tuple[Any, Floats, Bools, Bools, dict[str, Any]]:
         mode, over = self.metadata["autoreset_mode"], self._over.copy()
-        any_over = np.count_nonzero(over)
+        any_over = int(np.count_nonzero(over))
         if self._worlds is None or (any_over and mode is AutoresetMode.DISABLED):
             raise ResetNeeded(f"no episode is running in lanes {np.flatnonzero(over).tolist()}: call reset() first")
         self._actions[:], outcomes = self._checked(actions), self._outcomes
@@ -122,7 +122,8 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         values = (columns[3], columns[4].astype(np.int64), flags[0], columns[0], columns[1], columns[2], *has)
         info: dict[str, Any] = dict(zip(INFO_KEYS, values, strict=True))
         rewards = self.reward.pay_lanes(self._worlds, columns[0] + columns[1] + columns[2], has[2])
-        terminated, truncated = flags[1], flags[2]
+        terminated, truncated, self._steps = flags[1], flags[2], self._steps + self.num_envs - any_over
+        self._illegal.add(int(np.count_nonzero(flags[0])), self._steps)
         np.logical_or(terminated, truncated, out=self._over)
         if self.reward.ends_at_horizon:
             terminated[:], truncated[:] = self._over, False
@@ -190,6 +191,6 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         return array
 
 
-def _check_count(name: str, value: Any, most: int) -> None:
+def check_count(name: str, value: Any, most: int) -> None:
     if not isinstance(value, numbers.Integral) or not 1 <= int(value) <= most:
         raise InputError(f"{name} must be a whole number from 1 to {most}, got {value!r}")

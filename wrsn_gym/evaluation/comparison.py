@@ -1,6 +1,7 @@
 """`wrsn_gym.evaluate`: several policies on the same seeds."""
 
 import contextlib
+import dataclasses
 import numbers
 import os
 import shlex
@@ -9,12 +10,15 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from wrsn_gym.envs.policy import Policy
+from wrsn_gym.envs.env import view_of
+from wrsn_gym.envs.policy import CONTROL, Policy, UniformChoice, env_for
 from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of, make_env
+from wrsn_gym.envs.views.dispatch import DEFAULT_CANDIDATES
 from wrsn_gym.errors import InputError
 from wrsn_gym.evaluation.folder import SweepFolder, digest, identify, stored_experiment, stored_result
 from wrsn_gym.evaluation.results import Evaluation
 from wrsn_gym.evaluation.tasks import Task
+from wrsn_gym.evaluation.traits import traits
 from wrsn_gym.inputs.climate import CLIMATES
 from wrsn_gym.storage import holding, versions
 
@@ -35,8 +39,11 @@ def evaluate(
     """Play every policy on every seed. Other keywords are those of `gym.make`.
 
     With `out`, each episode is saved there as it ends, the same call finishes an interrupted sweep, and the tables and
-    the report are written at the end. `workers` is a number of local processes; `scheduler` a dask scheduler's address.
-    A policy that raises is listed in the result's `failures`, and the others are not affected.
+    the report are written at the end. Saved episodes are reused only if their policy still plays as it did.
+    `workers` is a number of local processes; `scheduler` a dask scheduler's address.
+
+    A policy that raises is listed in the result's `failures`, and the others are not affected. Beside a policy that is
+    given a ranked list, the table shows the control `dispatch-random`.
     """
     from tqdm import tqdm
 
@@ -44,23 +51,33 @@ def evaluate(
 
     seeds = _checked(policies, seeds, workers, scheduler)
     env = make_env(env_id, **keywords)
-    about = _describe(env_id, env, keywords.get("view", "full"), seeds, policies)
-    names: list[str | None] = [*policies, *[None] * entry_of(env_id).bound]
+    controls = _controls(policies, env)
+    about, players = _describe(env_id, env, seeds, policies) | {"controls": list(controls)}, {**policies, **controls}
+    names: list[str | None] = [*players, *[None] * entry_of(env_id).bound]
     tasks = [Task(name, seed, seed == seeds[0]) for seed in seeds for name in names]
-    with contextlib.nullcontext() if out is None else holding(Path(out)):
-        folder = None if out is None else SweepFolder(Path(out), about)
-        results = {task: result for task in tasks if folder and (result := folder.load(task)) is not None}
-        to_do = [task for task in tasks if task not in results]
+
+    def perform(to_do: list[Task]) -> contextlib.closing[runners.Results]:
         if scheduler is not None and to_do:
-            arriving = runners.on_a_cluster(to_do, env, policies, scheduler)
-        elif workers > 1:
-            arriving = runners.in_local_processes(to_do, env, policies, workers)
-        else:
-            arriving = runners.in_this_process(to_do, env, policies)
+            return contextlib.closing(runners.on_a_cluster(to_do, env, players, scheduler))
+        if workers > 1:
+            return contextlib.closing(runners.in_local_processes(to_do, env, players, workers))
+        return contextlib.closing(runners.in_this_process(to_do, env, players))
+
+    with contextlib.nullcontext() if out is None else holding(Path(out)):
+        folder = None if out is None else SweepFolder(Path(out), about, env.get_wrapper_attr("scenario"))
+        results = {task: result for task in tasks if folder and (result := folder.load(task)) is not None}
+        reused = sum(task.policy in policies for task in results)
+        if folder:
+            with perform(folder.to_replay(results)) as replays:
+                for task, result in replays:
+                    folder.check_replay(task, results[task], result)
+            folder.open()
+        if reused:
+            print(f"wrsn-gym: reusing {reused} of {len(policies) * len(seeds)} episodes from {out}", file=sys.stderr)
         bar = tqdm(
             total=len(tasks), initial=len(results), unit="episode", leave=False, disable=None if progress else True
         )
-        with bar, contextlib.closing(arriving):
+        with bar, perform([task for task in tasks if task not in results]) as arriving:
             for task, result in arriving:
                 results[task] = result
                 if folder and "error" not in result:
@@ -69,7 +86,7 @@ def evaluate(
         evaluation = _gather(about, {task: results[task] for task in tasks if task in results})
         if folder:
             folder.publish(evaluation)
-    return evaluation
+    return dataclasses.replace(evaluation, reused=reused if folder else None)
 
 
 def load_evaluation(folder: str | os.PathLike[str]) -> Evaluation:
@@ -77,7 +94,7 @@ def load_evaluation(folder: str | os.PathLike[str]) -> Evaluation:
     path = Path(folder)
     about, results = stored_experiment(path), {}
     try:
-        for task in (Task(name, seed) for seed in about["seeds"] for name in [*about["policies"], None]):
+        for task in (Task(name, seed) for seed in about["seeds"] for name in [*_players(about), None]):
             if (result := stored_result(path, task)) is not None or task.policy is not None:
                 results[task] = result or {"error": f"seed {task.seed}: no episode is saved"}
         return _gather(about, results)
@@ -103,23 +120,38 @@ def _checked(policies: Any, seeds: Any, workers: Any, scheduler: str | None) -> 
     return [int(seed) for seed in listed]
 
 
-def _describe(env_id: str, env: Any, view: str, seeds: list[int], policies: Mapping[str, Policy]) -> dict[str, Any]:
-    scenario = env.get_wrapper_attr("scenario").model_dump(mode="json")
+def _controls(policies: Mapping[str, Policy], env: Any) -> dict[str, Policy]:
+    """Uniform choice from a list as long as each policy's. The shortlist's is the dispatch view's default."""
+    controls: dict[str, Policy] = {}
+    for policy in policies.values():
+        try:
+            view = view_of(env_for(policy, env))
+        except Exception:  # its first episode reports this
+            continue
+        if view is not None and view.is_ranked and not isinstance(policy, UniformChoice):
+            count = view.keywords.get("candidates", DEFAULT_CANDIDATES)
+            controls[CONTROL if count == DEFAULT_CANDIDATES else f"{CONTROL} among {count}"] = UniformChoice(count)
+    return {name: control for name, control in controls.items() if name not in policies}
+
+
+def _describe(env_id: str, env: Any, seeds: list[int], policies: Mapping[str, Policy]) -> dict[str, Any]:
+    scenario, view = env.get_wrapper_attr("scenario").model_dump(mode="json"), view_of(env)
     weather = scenario.get("weather")
     return {
         "env": env_id,
         "scenario": scenario,
-        "view": view,
+        **({"view": "full"} if view is None else view.keywords),
         "weather_digest": None if weather is None or weather in CLIMATES else digest(Path(weather).read_bytes()),
         "seeds": seeds,
         "policies": {name: identify(policy) for name, policy in policies.items()},
+        "traits": {name: traits(policy) for name, policy in policies.items()},
         "versions": versions(),
         "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
     }
 
 
 def _gather(about: dict[str, Any], results: dict[Task, dict[str, Any]]) -> Evaluation:
-    records: dict[str, dict[int, dict[str, Any]]] = {name: {} for name in about["policies"]}
+    records: dict[str, dict[int, dict[str, Any]]] = {name: {} for name in _players(about)}
     bounds: dict[int, float] = {}
     failures: dict[str, str] = {}
     for (name, seed, _), result in results.items():
@@ -130,4 +162,9 @@ def _gather(about: dict[str, Any], results: dict[Task, dict[str, Any]]) -> Evalu
         else:
             records[name][seed] = result
     records = {name: by_seed for name, by_seed in records.items() if name not in failures}
-    return Evaluation(about, records, bounds if len(bounds) == len(about["seeds"]) else {}, failures)
+    controls = {name: records.pop(name) for name in about.get("controls", ()) if name in records}
+    return Evaluation(about, records, bounds if len(bounds) == len(about["seeds"]) else {}, failures, controls)
+
+
+def _players(about: dict[str, Any]) -> list[str]:
+    return [*about["policies"], *about.get("controls", ())]

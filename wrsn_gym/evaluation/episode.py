@@ -9,8 +9,9 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from wrsn_gym.envs.env import engine_env, view_of
+from wrsn_gym.envs.env import engine_env, simulation_of, view_of
 from wrsn_gym.envs.policy import Policy
+from wrsn_gym.errors import InputError
 from wrsn_gym.units import DAY
 
 TIMELINE_POINTS = 60
@@ -24,6 +25,10 @@ def steps(policy: Policy, env: gym.Env[Any, Any], seed: int) -> Iterator[dict[st
     while not over:
         observation, _, terminated, truncated, info = env.step(policy.act(observation))
         over = terminated or truncated
+        if over and "metrics" not in info:
+            raise InputError(
+                "a wrapper, such as a time limit, ended the episode early or dropped its metrics; set days"
+            )
         yield info
 
 
@@ -38,17 +43,20 @@ def record_episode(policy: Policy, env: gym.Env[Any, Any], seed: int, with_map: 
     `timeline` is the service, in percent, in each of 60 equal parts of the horizon. `map` has each node's `position`,
     whether it `is_sensor`, and its `outage` in percent of the time.
     """
-    elapsed, service = [0.0], [0.0]
-    with _global_seed(seed):
-        for info in steps(policy, env, seed):
-            elapsed.append(info.get("elapsed", 0.0))
-            service.append(info.get("reward_service", 0.0))
+    times, served = [0.0], [0.0]
+    simulation = None if view_of(env) is None else simulation_of(env)
+    with global_seed(seed):
+        for info in steps(policy, env, seed):  # noqa: B007 - the last one is kept
+            if simulation is not None:  # from the engine, as a wrapper may take several steps at once
+                time, seconds = simulation.progress()
+                times.append(time)
+                served.append(seconds)
     record: dict[str, Any] = {"metrics": {name: float(value) for name, value in info["metrics"].items()}}
-    if view_of(env) is not None:
+    if simulation is not None:
         inner = engine_env(env)
         network, edges = inner.network, np.linspace(0, inner.scenario.days * DAY, TIMELINE_POINTS + 1)
-        served = np.diff(np.interp(edges, np.cumsum(elapsed), np.cumsum(service))) * TIMELINE_POINTS
-        record["timeline"] = served.round(3).tolist()
+        shares = np.diff(np.interp(edges, times, served)) / (inner.scenario.sensors * edges[1])
+        record["timeline"] = (100 * shares).round(3).tolist()
         if with_map:
             record["map"] = {
                 "position": network.position.round(2).tolist(),
@@ -59,7 +67,7 @@ def record_episode(policy: Policy, env: gym.Env[Any, Any], seed: int, with_map: 
 
 
 @contextlib.contextmanager
-def _global_seed(seed: int) -> Iterator[None]:
+def global_seed(seed: int) -> Iterator[None]:
     """So that a policy that draws on the global generators plays the same in whichever process it runs."""
     python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
     torch = sys.modules.get("torch")

@@ -3,31 +3,72 @@
 import dataclasses
 import hashlib
 import inspect
+import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from wrsn_gym.errors import InputError
 from wrsn_gym.evaluation.results import Evaluation
 from wrsn_gym.evaluation.tasks import Task
+from wrsn_gym.scenario.validation import WholeScenario, with_later_keys
 from wrsn_gym.storage import read_json, require_empty, write_atomically, write_json
 
 FORMAT = 1
 EXPERIMENT = "experiment.json"
-DEFINING = ("env", "scenario", "view", "weather_digest", "seeds")
+DEFINING = ("env", "scenario", "view", "candidates", "weather_digest", "seeds")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class SweepFolder:
-    """Refuses a folder that holds another experiment. A policy may change only while none of its episodes is saved."""
+    """Refuses a folder that holds another experiment. A policy may change only while none of its episodes is saved.
 
-    def __init__(self, path: Path, about: dict[str, Any]) -> None:
-        self._path = path
+    Nothing is written before `open`.
+    """
+
+    def __init__(self, path: Path, about: dict[str, Any], scenario: WholeScenario) -> None:
+        self._path, self._about, self._stored = path, about, {}
         if (path / EXPERIMENT).exists():
-            self._check_same(stored_experiment(path), about)
+            self._stored = stored_experiment(path)
+            self._check_same(self._stored, about, scenario)
         else:
             require_empty(path)
-        write_json(path / EXPERIMENT, FORMAT, about)
-        (path / "episodes").mkdir(exist_ok=True)
+
+    def to_replay(self, saved: Iterable[Task]) -> list[Task]:
+        """Each policy's first saved episode; all of them if its code, its constants or a library have changed."""
+        stored, about = self._stored, self._about
+        chosen: list[Task] = []
+        for task in (task for task in saved if task.policy is not None):
+            traits = about["traits"].get(task.policy)
+            is_changed = stored.get("traits", {}).get(task.policy, traits) != traits
+            is_changed |= stored.get("versions") != about["versions"] and "traits" in stored
+            if is_changed or all(other.policy != task.policy for other in chosen):
+                chosen.append(task)
+        return chosen
+
+    def check_replay(self, task: Task, saved: dict[str, Any], played: dict[str, Any]) -> None:
+        """A newer version may have more metrics."""
+        if "error" in played:
+            outcome = f"now fails ({played['error']})"
+        else:
+            before, now = saved["metrics"], played["metrics"]
+            differing = [
+                name for name in before if not math.isclose(before[name], now.get(name, math.nan), abs_tol=1e-9)
+            ]
+            if not differing:
+                return
+            outcome = (
+                f"now has a {differing[0]} of {now.get(differing[0], math.nan):.6g}, not {before[differing[0]]:.6g}"
+            )
+        raise InputError(
+            f"{self._path} holds a different experiment: on seed {task.seed}, {task.policy} {outcome}. Its code,"
+            " settings or weights have changed, or it draws random numbers that the episode's seed does not decide."
+            " Choose another folder; wrsn_gym.load_evaluation still opens this one"
+        )
+
+    def open(self) -> None:
+        write_json(self._path / EXPERIMENT, FORMAT, self._about)
+        (self._path / "episodes").mkdir(exist_ok=True)
 
     def load(self, task: Task) -> dict[str, Any] | None:
         return stored_result(self._path, task)
@@ -47,13 +88,13 @@ class SweepFolder:
         write_atomically(self._path / "table.tex", latex_table(evaluation))
         write_atomically(self._path / "report.html", report_html(evaluation))
 
-    def _check_same(self, stored: dict[str, Any], about: dict[str, Any]) -> None:
-        differences = [key for key in DEFINING if stored.get(key) != about[key]]
+    def _check_same(self, stored: dict[str, Any], about: dict[str, Any], scenario: WholeScenario) -> None:
+        if stored.get("env") == about["env"]:
+            stored = stored | {"scenario": with_later_keys(stored["scenario"], type(scenario))}
+        differences = [key for key in DEFINING if stored.get(key) != about.get(key)]
         if "scenario" in differences and stored.get("env") == about["env"]:
             keys = [key for key, value in about["scenario"].items() if stored["scenario"].get(key) != value]
             differences[differences.index("scenario")] = f"scenario ({', '.join(keys)})"
-        if stored.get("versions", {}).get("wrsn-gym") != about["versions"]["wrsn-gym"]:
-            differences.append("version of wrsn-gym")
         if set(stored.get("policies", ())) != set(about["policies"]):
             differences.append("policies")
         else:

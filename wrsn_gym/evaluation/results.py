@@ -1,10 +1,12 @@
 """The results of a comparison, and their statistics."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from wrsn_gym.envs.registry import entry_of
-from wrsn_gym.errors import unknown
+from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.evaluation.statistics import Estimate, estimate
 
 if TYPE_CHECKING:
@@ -19,13 +21,18 @@ class Evaluation:
     records: dict[str, dict[int, dict[str, Any]]]  # by policy and seed, for the policies that finished every seed
     bounds: dict[int, float]  # on service, by seed; empty for the flow-level envs
     failures: dict[str, str]  # by policy
+    # Like `records`, for controls that were not asked for. The table has them, and `mean` and `difference` take them.
+    controls: dict[str, dict[int, dict[str, Any]]] = field(default_factory=dict)
+    reused: int | None = field(default=None, compare=False)  # episodes that `evaluate` took from its `out` folder
 
     def __str__(self) -> str:
         rows = self.table()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
         failures = [f"{name} failed: {reason}" for name, reason in self.failures.items()]
-        return "\n".join([self.caption(), *lines, *failures] if self.records else failures)
+        episodes = len(self.about["policies"]) * len(self.about["seeds"])
+        reuse = [] if self.reused is None else [f"{self.reused} of {episodes} episodes were reused from the folder."]
+        return "\n".join([*([self.caption(), *lines] if self.records else []), *failures, *reuse])
 
     @property
     def episodes(self) -> "pd.DataFrame":
@@ -58,26 +65,34 @@ class Evaluation:
         return f"{self.about['env']}, {over}.{bound}"
 
     def table(self) -> list[list[str]]:
-        """A header and a row per policy, best first, as text."""
-        ranking = self.ranking()
-        if not ranking:
+        """A header and a row per policy and control, best first, as text."""
+        if not self.records:
             return [["policy"]]
-        metrics = next(iter(self.records[ranking[0]].values()))["metrics"]
-        shown = {name: heading for name, heading in entry_of(self.about["env"]).headline.items() if name in metrics}
-        rows = [["policy", "score", "paired, vs best", *shown.values()]]
-        rows[0] += ["below bound"] * bool(self.bounds)
+        played = self.records | self.controls
+        ranking = sorted(played, key=lambda name: -sum(self._values(name, "score")))
+        episodes = [record["metrics"] for by_seed in played.values() for record in by_seed.values()]
+        shown = {name: heading for name, heading in entry_of(self.about["env"]).headline.items() if name in episodes[0]}
+        if any(episode.get("masked", 0) > 0 for episode in episodes):
+            shown["masked"] = "masked %"
+        rows = [["policy", "score", "paired, vs best", *shown.values(), *["below bound"] * bool(self.bounds)]]
         for name in ranking:
             behind = "" if name == ranking[0] else self.difference(name, ranking[0]).text("+.2f")
-            means = {metric: sum(self._values(name, metric)) / len(self.records[name]) for metric in shown}
-            rows.append([name, self.mean(name).text(), behind, *(f"{mean:.2f}" for mean in means.values())])
+            means = {key: fmean(one["metrics"].get(key, math.nan) for one in played[name].values()) for key in shown}
+            label = f"{name} (control)" if name in self.controls else name
+            rows.append([label, self.mean(name).text(), behind, *(f"{mean:.2f}" for mean in means.values())])
             if self.bounds:
-                rows[-1].append(f"{sum(self.bounds.values()) / len(self.bounds) - means['service']:z.2f}")
+                rows[-1].append(f"{fmean(self.bounds.values()) - means['service']:z.2f}")
         return rows
 
     def _values(self, policy: str, metric: str) -> list[float]:
-        if policy not in self.records:
-            raise unknown("policy", policy, self.records)
-        episodes = [record["metrics"] for record in self.records[policy].values()]
-        if metric not in episodes[0]:
+        played = self.records | self.controls
+        if policy not in played:
+            raise unknown("policy", policy, played)
+        episodes = [record["metrics"] for record in played[policy].values()]
+        if all(metric not in episode for episode in episodes):
             raise unknown("metric", metric, episodes[0])
+        if any(metric not in episode for episode in episodes):
+            raise InputError(
+                f"{metric} is missing from episodes that an earlier version saved; evaluate in a new folder"
+            )
         return [episode[metric] for episode in episodes]

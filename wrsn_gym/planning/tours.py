@@ -42,7 +42,7 @@ def distance_table(points: Floats, start: Floats, end: Floats | None = None) -> 
     """Distances between the n points, the start (row n) and the end (row n + 1). An open end is 0 m from everywhere."""
     first = as_point(start, "start")
     last = first if end is None else as_point(end, "end")
-    table = _pairwise(np.concatenate((as_points(points), first[None], last[None])))
+    table = pairwise(np.concatenate((as_points(points), first[None], last[None])))
     if end is None:
         table[-1] = table[:, -1] = 0.0
     return table
@@ -73,7 +73,7 @@ def _legs(points: Floats, start: Floats, end: Floats | None) -> Floats:
 
 
 @compiled
-def _pairwise(points: Floats) -> Floats:
+def pairwise(points: Floats) -> Floats:
     table = np.empty((len(points), len(points)))
     for i in range(len(points)):
         for j in range(i + 1):

@@ -23,7 +23,7 @@ class Scenario(WholeScenario):
     Tables are given as dicts: `Scenario(sensors=200, charger={"speed": 2.0})`. docs/scenario.md lists every key.
     """
 
-    env_keywords = ("scenario", "view", "render_mode")
+    env_keywords = ("scenario", "view", "candidates", "reward", "render_mode")
 
     sensors: Annotated[int, Field(ge=1, le=MAX_SENSORS)] = 500
     chargers: Annotated[int, Field(ge=1, le=MAX_CHARGERS)] = 3
@@ -60,6 +60,11 @@ class Scenario(WholeScenario):
     def packet_rate(self) -> float:
         """Mean packets a second from one sensor."""
         return self.traffic.packets_per_minute / MINUTE
+
+    @property
+    def charger_reserve(self) -> float:
+        """Joules to cross the field, fill any sensor and come back."""
+        return self.sensor.capacity + 2 * math.hypot(*self.field[2:]) * self.charger.move_energy
 
     @property
     def needs_wind(self) -> bool:

@@ -61,6 +61,13 @@ class WholeScenario(Parameters):
         return type(self)(**values)
 
 
+def with_later_keys(stored: dict[str, Any], model: type[WholeScenario]) -> dict[str, Any]:
+    """A scenario as an earlier version dumped it, with the keys added since, at the defaults that leave them off."""
+    defaults = model().model_dump(mode="json")
+    tables = {key: table | stored.get(key, {}) for key, table in defaults.items() if isinstance(table, dict)}
+    return defaults | stored | tables
+
+
 def _coordinates(positions: Any) -> tuple[tuple[float, float], ...]:
     """A file or a table of x and y as plain numbers, so that the scenario stands alone."""
     if isinstance(positions, str | os.PathLike):

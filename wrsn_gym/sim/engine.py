@@ -38,6 +38,7 @@ def step(world: World, site: int, level: int, approach: int) -> Outcome:
     rules, state = world.rules[0], world.state[0]
     time, served_time, distance, waiting_time = state.time, state.served_time, state.distance, state.waiting_time
     legal = give_order(world, site, level, approach)
+    state.orders, state.masked_orders = state.orders + 1, state.masked_orders + (not legal)
     free = _first_free(world.chargers)
     while free == NOBODY and state.time < rules.horizon and not state.terminated:
         _next_event(world)

@@ -12,7 +12,7 @@ from wrsn_gym.sim.chargers import charger_energy_at, position_at
 from wrsn_gym.sim.courier import courier_goal
 from wrsn_gym.sim.nodes import energy_at
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status, World
-from wrsn_gym.sim.routing import best_parent
+from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -245,14 +245,9 @@ def _batteries(nodes: Records, time: float) -> Floats:
 def _hops_if_alive(world: World) -> Ints:
     hops = np.empty(len(world.nodes), np.int64)
     for index in range(len(hops)):
-        node = world.nodes[index]
-        if node.alive:
-            hops[index] = node.hops if node.hops < NO_ROUTE else NOBODY
-        elif node.is_head:
-            hops[index] = 0
-        else:
-            parent = best_parent(world, index)
-            hops[index] = world.nodes[parent].hops + 1 if parent != NOBODY else NOBODY
+        hops[index] = route_if_alive(world, index)[1]
+        if hops[index] == NO_ROUTE:
+            hops[index] = NOBODY
     return hops
 
 

@@ -47,6 +47,18 @@ def may_dock(rules: Record, charger: Record, station: Record, time: float) -> bo
 
 
 @kernel
+def nearest_open_station(world: World) -> int:
+    """The site of the nearest at which the deciding charger has business."""
+    rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
+    site, nearest = NOBODY, np.inf
+    for index in range(len(world.stations)):
+        distance = distance_to(own, world.stations[index].x, world.stations[index].y)
+        if distance < nearest and may_dock(rules, own, world.stations[index], time):
+            site, nearest = rules.first_station + index, distance
+    return site
+
+
+@kernel
 def give_order(world: World, site: int, level: int, approach: int) -> bool:
     """Send the deciding charger on its way. An illegal order becomes the shortest wait, and returns False."""
     rules, state = world.rules[0], world.state[0]

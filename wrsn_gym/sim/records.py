@@ -31,8 +31,12 @@ class Phase(IntEnum):
     CHARGING = 3
 
 
+_RECORD_TYPES: list[np.dtype[Any]] = []
+
+
 def record_type(**fields: str) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
+    _RECORD_TYPES.append(np.dtype(list(fields.items()), align=True))
+    return _RECORD_TYPES[-1]
 
 
 # Sensors, then heads. What is read of every node at every step fills the first cache line.
@@ -173,6 +177,7 @@ RULES = record_type(
     interference_radius="f8",
     refill_power="f8",
     least_refill="f8",
+    reserve="f8",  # joules below which a charger might fail to cross the field, fill a sensor and come back
     station_move_energy="f8",
     courier_period="f8",
     courier_speed="f8",
@@ -192,6 +197,9 @@ STATE = record_type(
     terminated="?",
     first_death="f8",
     handovers="i8",
+    orders="i8",
+    scripted_orders="i8",  # those that a view gave by itself
+    masked_orders="i8",
     dead="i8",  # sensors
     mean_charge="f8",  # of the sensors, when the epoch began
     demand="f8",  # watts that the chargers would have to give to keep every sensor alive, at mean traffic
@@ -246,7 +254,6 @@ def blank_nodes(count: int) -> Records:
     return memory[-memory.ctypes.data % CACHE_LINE :][: count * NODE.itemsize].view(NODE)
 
 
-def restore_dtypes(world: World) -> World:
+def restore_dtype(array: NDArray[Any]) -> NDArray[Any]:
     """numba recognises a record type by identity, and is several times slower to call with an unpickled equal."""
-    dtypes = (RULES, STATE, NODE, CHARGER, STATION, WEATHER_HOUR, POISSON_ROW, PLACE)
-    return World._make(next((array.view(dtype) for dtype in dtypes if dtype == array.dtype), array) for array in world)
+    return next((array.view(dtype) for dtype in _RECORD_TYPES if dtype == array.dtype), array)

@@ -4,7 +4,7 @@ A sensor sends to the neighbour with the fewest hops to a working head; of equal
 Under fixed routing it may only use the parent that it would have if every sensor were alive.
 """
 
-from wrsn_gym.compiled import kernel, whole
+from wrsn_gym.compiled import inlined, kernel, whole
 from wrsn_gym.sim.nodes import mean_drain, own_flow, refresh, settle
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Record, Records, World
 
@@ -92,6 +92,18 @@ def best_parent(world: World, index: int) -> int:
         hops = nodes[world.links[link]].hops
         best, fewest = (world.links[link], hops) if hops < fewest else (best, fewest)
     return best
+
+
+@inlined
+def route_if_alive(world: World, index: int) -> tuple[int, int, int]:
+    """A node's parent, hops and carried; for one that is down, those to expect if it alone came up."""
+    node = world.nodes[index]
+    if node.alive:
+        return whole(node.parent), whole(node.hops), whole(node.carried)
+    if node.is_head:
+        return NOBODY, 0, whole(node.planned_carried)
+    parent = whole(best_parent(world, index))
+    return parent, world.nodes[parent].hops + 1 if parent != NOBODY else NO_ROUTE, whole(node.planned_carried)
 
 
 @kernel

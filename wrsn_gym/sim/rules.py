@@ -55,6 +55,7 @@ def rules_of(scenario: Scenario) -> Records:
         "interference_radius": charger.interference_radius,
         "refill_power": scenario.station.refill_power or np.inf,
         "least_refill": min(charger.capacity, scenario.station.capacity) / FULL,
+        "reserve": scenario.charger_reserve,
         "station_move_energy": scenario.station.move_energy,
         "courier_period": scenario.courier.period,
         "courier_speed": scenario.courier.speed,

@@ -14,7 +14,7 @@ from wrsn_gym.planning.layout import check_layout
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.build import build_world
 from wrsn_gym.sim.engine import settle_all
-from wrsn_gym.sim.records import World, restore_dtypes
+from wrsn_gym.sim.records import World, restore_dtype
 from wrsn_gym.sim.rules import rules_of
 from wrsn_gym.units import DAY, HOUR
 
@@ -36,7 +36,7 @@ class Simulation:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if self._world is not None:
-            self._world = restore_dtypes(self._world)
+            self._world = World._make(map(restore_dtype, self._world))
 
     @property
     def world(self) -> World:
@@ -55,6 +55,11 @@ class Simulation:
         if duty.max() > 1:
             raise InputError(f"duty must be from 0 to 1, got {duty.max():g}")
         self.world.nodes["duty"][: len(duty)] = duty
+
+    def progress(self) -> tuple[float, float]:
+        """Seconds gone, and the seconds of sensing served in them."""
+        state = self.world.state
+        return state["time"].item(), state["served_time"].item()
 
     def books(self) -> dict[str, dict[str, float]]:
         """The episode's metrics and its two ledgers. Shares are of the whole horizon, even if it ended sooner."""
@@ -84,6 +89,7 @@ class Simulation:
             "handovers": state["handovers"],
             "control_energy": state["control"],
             "courier_distance": state["courier_distance"],
+            "masked": 100 * _ratio(state["masked_orders"], state["orders"] - state["scripted_orders"], 0.0),
         }
         return {name: float(value) for name, value in metrics.items()}
 

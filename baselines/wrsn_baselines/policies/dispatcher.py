@@ -1,6 +1,5 @@
 """What every baseline does besides choosing whom to charge: gather data, refill, and wait when nobody asks."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -14,6 +13,7 @@ from wrsn_baselines.policies.settings import Settings, setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.envs.env import engine_env
+from wrsn_gym.envs.policy import in_view
 from wrsn_gym.errors import InputError
 from wrsn_gym.units import HOUR
 
@@ -33,12 +33,14 @@ class Dispatcher(Settings, ABC):
 
     uses_data_round: ClassVar[bool] = True
 
+    def own_env(self, env: Any) -> Any:
+        return in_view(env, view="full")
+
     def reset(self, env: Any) -> None:
         self._env = engine_env(env)
         if not isinstance(self._env.action_space, gym.spaces.MultiDiscrete):
             raise InputError('the baselines choose among all sites: make the env with view="full"')
-        scenario = self._env.scenario
-        self._reserve = scenario.sensor.capacity + 2 * math.hypot(*scenario.field[2:]) * scenario.charger.move_energy
+        self._reserve = self._env.scenario.charger_reserve
         self._clock = DataClock(self.data_period_hours * HOUR)
         self._data_round = DataRound(self._clock)
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Discrete
 
 from wrsn_baselines.algorithms.greedy import most_profitable
 from wrsn_baselines.policies.dispatcher import Dispatcher
@@ -14,6 +13,7 @@ from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Ints
 from wrsn_gym.envs.env import view_of
+from wrsn_gym.envs.policy import in_view, sample_legal
 from wrsn_gym.sim.orders import FULL
 from wrsn_gym.units import HOUR
 
@@ -67,6 +67,9 @@ class NearestJob(ByRule):
 class RandomRequest(ByRule):
     """Serve a request drawn at random. In the flow-level envs, take any legal action."""
 
+    def own_env(self, env: Any) -> Any:
+        return env if view_of(env) is None else in_view(env, view="full")
+
     def reset(self, env: Any) -> None:
         self._rng = np.random.default_rng(abs(env.unwrapped.np_random_seed))
         self._flow_env = env.unwrapped if view_of(env) is None else None
@@ -79,9 +82,7 @@ class RandomRequest(ByRule):
     def act(self, observation: Any) -> Any:
         if self._flow_env is None:
             return super().act(observation)
-        mask = self._flow_env.action_masks().astype(np.int8)
-        is_single = isinstance(self._space, Discrete)
-        return self._space.sample(mask if is_single else tuple(np.split(mask, np.cumsum(self._space.nvec)[:-1])))
+        return sample_legal(self._space, self._flow_env.action_masks())
 
     def pick(self, now: Situation, requests: Ints) -> int:
         return int(self._rng.integers(len(requests)))

@@ -1,25 +1,30 @@
 """A reward that pays for a charge when it is given, not over the days in which it is spent."""
 
+from typing import Any
+
 import numpy as np
 
 from wrsn_gym.arrays import Bools, Floats
 from wrsn_gym.compiled import compiled, kernel
-from wrsn_gym.envs.rewards.potential import Outlook, appraise, potential
+from wrsn_gym.envs.rewards.potential import PROFIT_TIME, Outlook, appraise, potential
 from wrsn_gym.envs.rewards.reward import Reward
 from wrsn_gym.envs.views.view import Worlds
 from wrsn_gym.sim.budget import ServiceCosts, budget
 from wrsn_gym.sim.network import Network
-from wrsn_gym.sim.records import Record, Records, World, record_type
+from wrsn_gym.sim.records import Record, Records, World, record_type, restore_dtype
 from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.units import DAY
 
 PAR_TIME = DAY  # over which par follows the rewards
+SCORING = 0.93  # the share of the service that the budget promises which a good policy keeps as score
+LEAK = 0.1  # par is drawn back to what was expected, so that a better episode still has a higher sum
 
 # All but the times are in seconds of one sensor's service.
 ACCOUNT = record_type(
     time="f8",  # of the last payment
     potential="f8",  # then
     par="f8",  # the usual gain in a second
+    expected="f8",  # what the budget promised
     unit="f8",
     price="f8",  # of a joule
     free_hops="f8",
@@ -28,7 +33,7 @@ ACCOUNT = record_type(
 
 
 class DenseReward(Reward):
-    """The score's gain and the potential's, less par, in units of about one battery's worth of service.
+    """The score's gain and the potential's, less par, in units of the service that half a battery buys.
 
     Par is the episode's running mean of that gain per second. Without it a long step would earn more than a short
     one, and a learner could not tell a lucky layout from good play.
@@ -42,15 +47,21 @@ class DenseReward(Reward):
         self._accounts = np.zeros(lanes, ACCOUNT)
         self._outlooks = np.zeros((lanes, len(Outlook), int(simulation.rules["first_station"][0])))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _accounts=restore_dtype(state["_accounts"]))
+
     def begin(self, simulation: Simulation, lane: int) -> None:
         scenario, network, account = simulation.scenario, Network(simulation), self._accounts[lane]
         costs = ServiceCosts(network)
-        marginal_cost, account["par"] = budget(network, costs)
-        battery = float(np.mean((simulation.world.nodes["capacity"] / costs.own)[network.rechargeable].tolist() or 1.0))
-        account["unit"], account["price"] = min(battery / 2, scenario.days * DAY), 1 / marginal_cost
+        marginal_cost, kept = budget(network, costs)
+        half_battery = network.capacity[network.rechargeable].sum() / max(2 * network.rechargeable.sum(), 1)
+        account["price"] = 1 / marginal_cost
+        account["unit"] = min(half_battery / marginal_cost + PROFIT_TIME, scenario.days * DAY)
         account["time"], account["free_hops"], account["shaped"] = 0.0, costs.free_hops, self.shaped
         appraise(network, costs, marginal_cost, self._outlooks[lane])
         _open(simulation.world, self._accounts, self._outlooks, lane)
+        serving = SCORING * (kept + np.count_nonzero(~network.rechargeable[: scenario.sensors]))
+        account["par"] = account["expected"] = serving - account["potential"] / (scenario.days * DAY)
 
     def pay(self, world: World, points: float) -> float:
         return _pay(world, self._accounts, self._outlooks, 0, points)
@@ -79,7 +90,7 @@ def _pay(world: World, accounts: Records, outlooks: Floats, lane: int, points: f
     worth = _worth(world, account, outlooks[lane], elapsed)
     gain: float = points / world.rules[0].service_points + worth - account.potential - account.par * elapsed
     account.time, account.potential = world.state[0].time, worth
-    account.par += gain / PAR_TIME
+    account.par += (gain - LEAK * (account.par - account.expected) * elapsed) / (PAR_TIME + (1 + LEAK) * elapsed)
     return float(gain / account.unit)
 
 

@@ -57,6 +57,8 @@ def potential(world: World, price: float, free_hops: float, outlook: Floats, ela
     rules, time = world.rules[0], world.state[0].time
     left = rules.horizon - time
     value: float = -world.state[0].waiting * min(WAITING_TIME, left) * rules.latency_points / rules.service_points
+    for index in range(len(world.chargers)):
+        value -= _errand_cost(rules, world.chargers[index], time, price)
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         if not node.rechargeable or (not node.alive and node.claimed_by == NOBODY):
@@ -70,12 +72,23 @@ def potential(world: World, price: float, free_hops: float, outlook: Floats, ela
             hops = world.nodes[parent].hops + 1 if parent != NOBODY else node.planned_hops + 2
             profit[index] = _profit(own[index], per_hop[index], hops, free_hops)
         if node.claimed_by != NOBODY:
-            promised = min(_on_its_way(world, node), node.capacity - energy)
+            promised = min(_on_its_way(world, node), node.capacity - energy, left * rules.charge_power)
         lifetime, gain = (energy + promised) / (drain[index] + 1e-300), profit[index] + relay[index]
         lifetime = 0.75 * min(lifetime, left / 2) + 0.25 * min(lifetime, left)  # its drain may yet fall
         value += price * (lifetime * drain[index] / (1 + lifetime / (2 * HOLDING_TIME)) - promised)
         value += lifetime * (min(profit[index], 0.0) + max(gain, relay[index]) * PROFIT_TIME / (lifetime + PROFIT_TIME))
     return value
+
+
+@kernel
+def _errand_cost(rules: Record, charger: Record, time: float, price: float) -> float:
+    """What is left of a charger's driving, docking or waiting: the travel, and the charging that the time displaces."""
+    if charger.phase == Phase.FREE or charger.phase == Phase.CHARGING:
+        return 0.0
+    left, is_moving = rules.horizon - time, charger.phase == Phase.MOVING
+    seconds = min(charger.due - time, left)
+    driving = is_moving * seconds * rules.speed * rules.travel_points / rules.service_points
+    return float(driving + min(seconds + is_moving * rules.docking_time, left) * rules.charge_power * price)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The columns of the observations. Every value lies in [0, 1]; docs/envs.md gives each one's scale."""
+"""The columns of the observations. Values lie in [0, 1] unless said otherwise; docs/envs.md gives their scales."""
 
 from enum import IntEnum
 
@@ -76,3 +76,29 @@ class CandidateColumn(IntEnum):
     ROUTE_LIFETIME = 12
     BUFFER = 13
     NEED = 14
+
+
+class DispatchColumn(IntEnum):
+    """One candidate sensor in the dispatch view's vector, from -1 to 1."""
+
+    DISTANCE = 0
+    ALIVE = 1
+    CHARGE = 2
+    HOURS_TO_LIVE = 3
+    DAYS_TO_LIVE = 4
+    NEED = 5
+    HOPS = 6
+    PLANNED_HOPS = 7
+    CARRIED = 8
+    COST = 9
+    LEGAL = 10  # with candidates="all" only
+
+
+class DispatchNetworkColumn(IntEnum):
+    """The end of the dispatch view's vector, from -1 to 1."""
+
+    TIME_LEFT = 0
+    DAYS_LEFT = 1
+    ALIVE = 2
+    DYING = 3
+    SUPPLY = 4

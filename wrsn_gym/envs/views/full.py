@@ -72,6 +72,9 @@ class FullView(View):
         observation["chargers"][far_chargers] = 0.0
         observation["network"][TEAM_KNOWLEDGE] = 0.0
 
+    def could_be(self, observation: Any) -> bool:
+        return bool(observation["mask"][-1] == 1 and not observation["sites"][-1].any())
+
     def _checked(self, action: Any) -> list[int]:
         array = np.asarray(action)
         if array.shape == (3,) and array.dtype.kind in "iu":

@@ -3,7 +3,7 @@
 The candidates come in groups, each sorted best first; a slot that its group cannot fill is zero and masked.
 """
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from gymnasium import spaces
@@ -14,7 +14,6 @@ from wrsn_gym.compiled import compiled, inlined, kernel, whole
 from wrsn_gym.envs.views.columns import TEAM_KNOWLEDGE, CandidateColumn, NetworkColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
 from wrsn_gym.envs.views.features import (
-    DYING_WITHIN,
     HALF_CARRIED,
     HALF_DISTANCE_HOPS,
     HALF_LIFETIME,
@@ -24,12 +23,13 @@ from wrsn_gym.envs.views.features import (
     squash,
     store_feature,
 )
+from wrsn_gym.envs.views.ranking import Keys, blank_keys, rank_key, sort_into_groups, take_best
 from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
 from wrsn_gym.sim.engine import Outcome, step
 from wrsn_gym.sim.nodes import buffer_at, energy_at, mean_drain
-from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_charge, may_collect, may_dock, spare_energy
+from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_collect, nearest_open_station, spare_energy
 from wrsn_gym.sim.records import NOBODY, Record, Status, World
-from wrsn_gym.sim.routing import best_parent
+from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
 
 # The first slot of each group.
@@ -42,21 +42,20 @@ COLUMNS = len(CandidateColumn)
 SIZE = SLOTS * COLUMNS + len(NetworkColumn)
 WAIT_LEVEL = 2
 LIKE_AMOUNT = 0.4  # of a buffer's content: a node with less has been emptied on this round
-FURTHEST_HOPS = 20  # for ranking; a sensor without a route counts as this far
-NEED_WEIGHT = 6.0  # radio ranges of driving per battery of charge
-RANK_STEPS, HIGHEST_RANK, SITES = 128, 255.0, 2**17  # together they fill a key
-
-Keys: TypeAlias = NDArray[np.uint32]
 
 
 class ShortlistView(ChoiceView):
-    name = "shortlist"
+    name, is_ranked = "shortlist", True
 
     def __init__(self, simulation: Simulation) -> None:
         self.observation_space = spaces.Box(0, 1, (SIZE,), np.float32)
         self.action_space = spaces.Discrete(ACTIONS)
-        self.sites, keys = np.zeros(SLOTS, np.int64), np.zeros((4, int(simulation.rules["wait_site"][0])), np.uint32)
-        self.memory = (self.sites, keys, np.zeros(ACTIONS, bool))
+        self.memory = (np.zeros(SLOTS, np.int64), blank_keys(simulation), np.zeros(ACTIONS, bool))
+
+    @property
+    def sites(self) -> Ints:
+        """In each slot of the last observation."""
+        return self.memory[0]
 
     def blank(self) -> list[Floats32]:
         return [np.empty(SIZE, np.float32)]
@@ -75,6 +74,10 @@ class ShortlistView(ChoiceView):
         candidates = observation[: SLOTS * COLUMNS].reshape(SLOTS, COLUMNS)
         candidates[np.isin(self.sites, np.flatnonzero(far)), CandidateColumn.ALIVE :] = 0.0
         observation[SLOTS * COLUMNS :][TEAM_KNOWLEDGE] = 0.0
+
+    def could_be(self, observation: Any) -> bool:
+        waiting = observation[WAIT * COLUMNS : SLOTS * COLUMNS]
+        return bool(waiting[CandidateColumn.LEGAL] == 1 and waiting.sum() == 1)
 
     def full_action(self, world: World, action: Any) -> Ints:
         site, level, approach = translate(world, self.checked(action), self.sites)
@@ -170,58 +173,21 @@ def observe(world: World, out: Floats32, sites: Ints, keys: Keys, mask: Bools) -
 
 @kernel
 def _choose_nodes(world: World, sites: Ints, keys: Keys, network: Floats32) -> None:
-    """Ranks are in radio ranges of driving: a sensor that is cheap to serve, or needy, is worth a longer drive.
-
-    This loop is much of a step's time. So that it need not branch, every node is written to the end of every group's
-    row of `keys`, and only its own group moves on. What is rare is left to a second loop.
-    """
     rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
-    per_metre = 1 / rules.radio_range
-    dead_keys, dying_keys, low_keys, data_keys = keys[0], keys[1], keys[2], keys[3]
-    dead = dying = low = eventful = data = np.uint64(0)
-    for index in range(len(world.nodes)):
-        node = world.nodes[index]
-        energy = node.energy + node.power * (time - node.stamp)
-        distance = distance_to(own, node.x, node.y)
-        depth = min(node.planned_hops, FURTHEST_HOPS) << (1 - node.alive)
-        key = _key(distance * per_metre + depth + NEED_WEIGHT * energy / node.capacity, index)
-        legal = np.uint64(may_charge(node, energy, spare_energy(rules, own, node, distance)))
-        living, is_dying = legal & np.uint64(node.alive), np.uint64(energy + node.power * DYING_WITHIN < 0)
-        dead_keys[dead], dying_keys[dying], low_keys[low], data_keys[eventful] = key, key, key, index
-        dead, dying, low = dead + legal - living, dying + (living & is_dying), low + (living & ~is_dying)
-        eventful += np.uint64(node.eventful)
-    fullest = 0.0
+    dead, dying, low, eventful = sort_into_groups(world, keys, 1.0)
+    data_keys, data, fullest, per_metre = keys[3], 0, 0.0, 1 / rules.radio_range
     for place in range(eventful):
         index = whole(data_keys[place])
         node = world.nodes[index]
         distance, packets = distance_to(own, node.x, node.y), buffer_at(node, time)
         fullest = max(fullest, packets)
-        data_keys[data] = _key((distance * per_metre + 3) / (packets / rules.buffer_capacity + 0.1), index)
-        data += np.uint64(may_collect(rules, node, packets, spare_energy(rules, own, node, distance)))
-    _take_lowest(keys[0, :dead], sites[DEAD:DYING])
-    _take_lowest(keys[1, :dying], sites[DYING:LOW])
-    _take_lowest(keys[2, :low], sites[LOW:DATA])
-    _take_lowest(keys[3, :data], sites[DATA:STATION])
-    describe_network(world, fullest, whole(dying), network)
-
-
-@kernel
-def _key(rank: float, site: int) -> np.uint32:
-    """Rank and site in one number that sorts by rank."""
-    return np.uint32(np.int32(min(rank, HIGHEST_RANK) * RANK_STEPS) * SITES + site)
-
-
-@kernel
-def _take_lowest(keys: Keys, sites: Ints) -> None:
-    """One pass of vector instructions per slot. Keys already taken wrap round to the top of the unsigned range."""
-    floor = np.uint32(0)
-    for slot in range(len(sites)):
-        sites[slot] = NOBODY
-        if slot < len(keys):
-            gap = np.uint32(0xFFFFFFFF)
-            for place in range(len(keys)):
-                gap = min(gap, np.uint32(keys[place] - floor))
-            sites[slot], floor = (floor + gap) % SITES, np.uint32(floor + gap + 1)
+        data_keys[data] = rank_key((distance * per_metre + 3) / (packets / rules.buffer_capacity + 0.1), index)
+        data += may_collect(rules, node, packets, spare_energy(rules, own, node, distance))
+    take_best(keys[0, :dead], sites[DEAD:DYING])
+    take_best(keys[1, :dying], sites[DYING:LOW])
+    take_best(keys[2, :low], sites[LOW:DATA])
+    take_best(keys[3, :data], sites[DATA:STATION])
+    describe_network(world, fullest, dying, network)
 
 
 @inlined
@@ -233,14 +199,8 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
         HALF_DISTANCE_HOPS * rules.radio_range,
     )
     energy = energy_at(node, time)
-    parent, hops, carried = whole(node.parent), whole(node.hops), whole(node.carried)
-    if not node.alive:  # described as it would be once revived
-        carried = whole(node.planned_carried)
-        if node.is_head:
-            hops = whole(0)
-        else:
-            parent = whole(best_parent(world, index))
-            hops = nodes[parent].hops + 1 if parent != NOBODY else hops
+    parent, hops, carried = route_if_alive(world, index)
+    if not node.alive:
         row[CandidateColumn.RESCUES] = squash(_cut_off_neighbours(world, node), 2.0)
     drain = mean_drain(node, carried)
     route_lifetime = 1.0 if parent != NOBODY or node.is_head else 0.0
@@ -273,15 +233,12 @@ def _cut_off_neighbours(world: World, node: Record) -> int:
 
 @kernel
 def _choose_station(world: World, row: Floats32) -> int:
-    """The nearest at which the charger has business."""
     rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
-    site, nearest = NOBODY, np.inf
-    for index in range(len(world.stations)):
-        distance = distance_to(own, world.stations[index].x, world.stations[index].y)
-        if distance < nearest and may_dock(rules, own, world.stations[index], time):
-            site, nearest = rules.first_station + index, distance
+    site = nearest_open_station(world)
     if site != NOBODY:
+        station = world.stations[site - rules.first_station]
+        distance = distance_to(own, station.x, station.y)
         row[CandidateColumn.LEGAL] = row[CandidateColumn.ALIVE] = 1.0
-        row[CandidateColumn.CHARGE] = store_feature(rules, world.stations[site - rules.first_station], time)
-        row[CandidateColumn.DISTANCE] = squash(nearest, HALF_DISTANCE_HOPS * rules.radio_range)
+        row[CandidateColumn.CHARGE] = store_feature(rules, station, time)
+        row[CandidateColumn.DISTANCE] = squash(distance, HALF_DISTANCE_HOPS * rules.radio_range)
     return site

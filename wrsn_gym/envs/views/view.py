@@ -14,7 +14,7 @@ from wrsn_gym.compiled import compiled, kernel
 from wrsn_gym.envs.views.crew import Crew
 from wrsn_gym.errors import InputError
 from wrsn_gym.sim.engine import Outcome
-from wrsn_gym.sim.records import World
+from wrsn_gym.sim.records import World, restore_dtype
 
 Worlds: TypeAlias = Any  # a numba list of `World`
 Arrays: TypeAlias = tuple[NDArray[Any], ...]
@@ -25,13 +25,23 @@ class View(ABC):
     """Turns a world into an observation, and an action into orders. It holds no world, so it is cheap to copy.
 
     Its kernels work on `blank()`, the arrays of an observation, followed by `memory`, the arrays that last from one
-    step to the next. The last of those is the mask.
+    step to the next. The last of those is the mask; the others are zero when an episode begins.
     """
 
     name: ClassVar[str]
+    default_reward: ClassVar[str] = "score"
+    is_ranked = False  # it lists the best few sites, which is a heuristic in itself
     observation_space: spaces.Space[Any]
     action_space: spaces.Space[Any]
     memory: Arrays
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, memory=tuple(map(restore_dtype, state["memory"])))
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Those of `gym.make` that give this view."""
+        return {"view": self.name}
 
     @abstractmethod
     def blank(self) -> list[Floats32]: ...
@@ -52,9 +62,19 @@ class View(ABC):
     def hide(self, observation: Any, far: Bools, far_chargers: Bools) -> None:
         """Blank what the last observation says of these nodes and chargers, and of the network as a whole."""
 
+    @abstractmethod
+    def could_be(self, observation: Any) -> bool:
+        """False if values that this view always gives are missing, as after rescaling."""
+
     def pack(self, arrays: list[Floats32]) -> Any:
         """The observation that these arrays make up."""
         return arrays[0]
+
+    def begin(self, world: World) -> Any:
+        """Forget the last episode, and observe the new one."""
+        for array in self.memory[:-1]:
+            array.fill(0)
+        return self.observe(world)
 
     def observe(self, world: World) -> Any:
         arrays = self.blank()
@@ -74,6 +94,10 @@ class ChoiceView(View):
     def full_action(self, world: World, action: Any) -> Ints:
         """The full view's action that does the same, as of the last observation."""
 
+    def scripted_action(self, world: World) -> Ints | None:
+        """For playing in the full view: the action that this view would now take by itself, if any."""
+        return None
+
     def checked(self, action: Any) -> int:
         try:
             index = operator.index(action)
@@ -90,7 +114,7 @@ class Lanes:
     def __init__(self, view: View, count: int) -> None:
         self._view = view
         self._observed = [np.zeros((count, *array.shape), array.dtype) for array in view.blank()]
-        self._arrays = [*self._observed, *(np.stack([array] * count) for array in view.memory)]
+        self._arrays = [*self._observed, *(array[None].repeat(count, axis=0) for array in view.memory)]
 
     def observations(self, lanes: int | slice = slice(None)) -> Any:
         return self._view.pack([array[lanes].copy() for array in self._observed])
@@ -99,7 +123,10 @@ class Lanes:
         return self._arrays[-1].copy()
 
     def begin(self, world: World, lane: int) -> None:
-        self._view.fill(world, *(array[lane] for array in self._arrays))
+        arrays = [array[lane] for array in self._arrays]
+        for array in arrays[:-1]:
+            array.fill(0)
+        self._view.fill(world, *arrays)
 
     def step(self, crew: Crew, worlds: Worlds, over: Bools, actions: Ints, outcomes: Floats) -> None:
         self._view.step_lanes(crew, worlds, over, actions, outcomes, *self._arrays)

@@ -67,7 +67,7 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
         super().reset(seed=seed)
         self._engine = Engine(draw_layout(self.scenario, episode_seed(seed, self.np_random)))
         self._observer = Observer(self._engine)
-        self._steps, self._running = 0, True
+        self._steps, self._masked_steps, self._running = 0, 0, True
         return self._observer.observe(0), {"elapsed": 0.0}
 
     def step(self, action: Any) -> tuple[Floats32, float, bool, bool, dict[str, Any]]:
@@ -76,7 +76,7 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
         engine = self._engine
         profit, clock = engine.profit, engine.initial_time + engine.lifetime
         masked = not self._carry_out(*self._checked(action))
-        self._steps += 1
+        self._steps, self._masked_steps = self._steps + 1, self._masked_steps + masked
         truncated = not engine.dead and (engine.out_of_time or self._steps == self.scenario.max_steps)
         if truncated and not engine.started:
             engine.start()  # never starting is no way to avoid paying for the network
@@ -147,6 +147,7 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
             "unused_percent": 100 * final / (initial + engine.charged) if final else 0.0,
             "profit": engine.profit,
             "steps": float(self._steps),
+            "masked": 100 * self._masked_steps / self._steps,
         }
         ledger = {"initial": initial, "charged": engine.charged, "consumed": engine.consumed, "final": final}
         return {"metrics": metrics, "ledger": ledger}

@@ -92,7 +92,9 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         self._set_energy(np.maximum(energy - gathered.spent, 0.0))
         self._intervals_left -= 1
 
-        shares = {name: value / scenario.intervals for name, value in self._measure(tour, gathered).items()}
+        masked = len(tour.anchors) != len(chosen)
+        measures = self._measure(tour, gathered) | {"masked": 100.0 * masked}
+        shares = {name: value / scenario.intervals for name, value in measures.items()}
         self._metrics = {name: self._metrics.get(name, 0.0) + share for name, share in shares.items()}
         info: dict[str, Any] = {
             "elapsed": scenario.interval,
@@ -100,7 +102,7 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
             "tour_length": tour.length,
             "utility": gathered.utility,
             "data": float(gathered.data.sum()),
-            "masked": len(tour.anchors) != len(chosen),
+            "masked": masked,
         }
         if truncated := self._intervals_left == 0:
             info |= {"metrics": self._metrics, "ledger": self._ledger | {"final": float(self.energy.sum())}}

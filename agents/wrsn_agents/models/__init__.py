@@ -1,0 +1,1 @@
+"""Users' own stable-baselines3 models as policies, scored as they were trained."""

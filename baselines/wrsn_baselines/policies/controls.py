@@ -1,0 +1,18 @@
+"""Policies with no idea in them. A result that one of these matches shows nothing."""
+
+from dataclasses import dataclass
+
+from wrsn_baselines.policies.settings import Settings, setting
+from wrsn_gym.envs.policy import UniformChoice
+from wrsn_gym.envs.views.dispatch import DEFAULT_CANDIDATES, MOST_CANDIDATES
+
+
+@dataclass(kw_only=True, eq=False)
+class DispatchRandom(Settings, UniformChoice):
+    """Choose uniformly in the dispatch view: the control for a learner that is given a ranked list."""
+
+    candidates: int = setting(DEFAULT_CANDIDATES, least=1, most=MOST_CANDIDATES)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        UniformChoice.__init__(self, self.candidates)
