@@ -49,6 +49,56 @@ PARTS = {
         },
     ),
 }
+_ROWS = np.random.default_rng(0).random((6, 40))
+TABLE = {
+    "x": 5.0 * (np.arange(40) % 8) + 4 * _ROWS[0],
+    "y": 7.0 * (np.arange(40) // 8) + 4 * _ROWS[1],
+    "capacity": 100 + 150 * _ROWS[2],
+    "energy": 100 * _ROWS[3],
+    "drain": 0.002 * _ROWS[4],
+    "packets_per_minute": np.maximum(6 * _ROWS[5] - 0.5, 0),
+}
+# Changes to `busy()` that go with any others.
+OPTIONS = {
+    "unequal sensors": {
+        "sensor": {"capacity": (100.0, 250.0), "drain": (0.0, 0.003)},
+        "traffic": {"packets_per_minute": (1.0, 5.0)},
+    },
+    "first-order radio": {"sensor": {"send_energy": 0.005, "amplifier_energy": 2e-4, "multipath_energy": 3e-6}},
+    "death threshold": {"sensor": {"dead_below": 7.9, "request_below": 0.3}},
+    "final death": {"sensor": {"revives": False, "initial_charge": (0.04, 1.0)}},
+    "exact traffic": {"traffic": {"poisson": False}},
+    "layout seed": {"layout_seed": 7},
+    "given stations": {"station": {"positions": [(0, 0), (50, 20)]}},
+    "charging loss": {"charger": {"efficiency": 0.7}},
+    "charging range": {"charger": {"range": 8.0, "falloff": 4.0}},
+    "targets": {"targets": 6, "sensing_range": 9.0},
+}
+# Those of which a scenario has one.
+LAYOUTS = {
+    "sensor table": {"sensor_table": TABLE},
+    **{f"{layout} layout": {"layout": layout} for layout in ("grid", "gaussian", "clusters")},
+}
+ROUTINGS = {f"{routing} routing": {"routing": routing} for routing in ("bounded", "shortest")}
+GIVEN_HEADS = {"given heads": {"head": {"positions": [(0, 0), (30, 25)]}}}
+_PLAIN = dict(PARTS)
+PARTS |= {name: busy(**changes) for name, changes in (OPTIONS | LAYOUTS | ROUTINGS | GIVEN_HEADS).items()}
+
+
+def combination(seed):
+    """One of the plain scenarios, with about half of the options."""
+    rng = np.random.default_rng(seed)
+    scenario = list(_PLAIN.values())[seed % len(_PLAIN)]
+    choices = [[changes] for changes in OPTIONS.values()] + [
+        list(each.values()) for each in (LAYOUTS, ROUTINGS, GIVEN_HEADS)
+    ]
+    for alternatives in choices:
+        if rng.random() < 0.55:
+            scenario = scenario.replace(**alternatives[rng.integers(len(alternatives))])
+    return scenario
+
+
+COMBINATIONS = {f"combination {seed}": combination(seed) for seed in range(20)}
 MONTHLY = busy(
     days=3,
     start_day=333,

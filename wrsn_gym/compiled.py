@@ -13,6 +13,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,25 +39,64 @@ def inlined(function: Function) -> Function:
     return _jit(function, _nrt=False, forceinline=True)
 
 
-def _jit(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    if numba.config.DISABLE_JIT:
-        return function
-    users_folder = numba.config.CACHE_DIR
-    root = Path(users_folder or platformdirs.user_cache_dir("wrsn-gym"))
-    # numba notices edits to a function's own file only, so the folder is named after all the code it can call.
-    folder = root / _fingerprint(function.__module__)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return cast(Function, dispatcher)
-    if os.access(folder, os.W_OK):
-        numba.config.CACHE_DIR = str(folder)
+def merged(function: Function) -> Function:
+    """A `kernel` that is compiled only as part of its caller.
+
+    numba optimises all that a function calls over again for each function above it, so a chain of thin ones over the
+    whole engine would take seconds a link.
+    """
+    return _jit(function, _nrt=False, inline="always")
+
+
+def _jit(function: Function, **options: bool | str) -> Function:
+    return function if numba.config.DISABLE_JIT else cast(Function, _Compiled(function, options))
+
+
+class _Compiled:
+    """Compiled code gets a form without the wrapper that Python needs, which takes as long to compile as the rest."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool | str]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self.targetoptions = function, options  # by the names that numba looks for
+        _fingerprint(function.__module__)  # now, in case its source is edited while this process runs
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._for_python(*arguments, **keywords)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._for_kernels)
+
+    @functools.cached_property
+    def _for_python(self) -> Any:
+        return _dispatcher(self.py_func, "python", self.targetoptions)
+
+    @functools.cached_property
+    def _for_kernels(self) -> Any:
+        return _dispatcher(self.py_func, "kernels", self.targetoptions | {"no_cpython_wrapper": True})
+
+
+def _dispatcher(function: Callable[..., Any], form: str, options: dict[str, bool | str]) -> Any:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    with global_compiler_lock:
+        users_folder = numba.config.CACHE_DIR
+        root = Path(users_folder or platformdirs.user_cache_dir("wrsn-gym"))
+        # numba notices edits to a function's own file only, so the folder is named after all the code it can call.
+        folder = root / _fingerprint(function.__module__) / form
         try:
-            dispatcher.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_folder
-    return cast(Function, dispatcher)
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return dispatcher
+        if os.access(folder, os.W_OK):
+            numba.config.CACHE_DIR = str(folder)
+            try:
+                dispatcher.enable_caching()
+            finally:
+                numba.config.CACHE_DIR = users_folder
+    return dispatcher
 
 
 @functools.cache

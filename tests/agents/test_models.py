@@ -32,8 +32,6 @@ SHORT = {DQN: {"buffer_size": 300, "learning_starts": 32}, A2C: {}}
 SHORT[QRDQN] = SHORT[DQN]
 SHORT[RecurrentPPO] = {"n_steps": 64, "batch_size": 64, "n_epochs": 1, "policy_kwargs": {"lstm_hidden_size": 16}}
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*were illegal")
-
 
 def make(view="dispatch", **keywords):
     return gym.make(f"wrsn_gym:{ENV_ID}", view=view, **FIELD, **keywords)

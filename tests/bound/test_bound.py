@@ -6,7 +6,8 @@ import pytest
 
 import wrsn_agents
 import wrsn_baselines
-from tests.support import MONTHLY, PARTS, busy, make
+from tests.support import COMBINATIONS, MONTHLY, PARTS, busy, make
+from wrsn_baselines.registry import DISPATCHERS
 from wrsn_gym import InputError, Scenario, service_bound
 from wrsn_gym.bound.episode import Episode
 from wrsn_gym.bound.profits import Lives
@@ -24,6 +25,7 @@ SCENARIOS = {
     **PARTS,
     "monthly moves": MONTHLY,
     **{f"lean {name}": scenario.replace(**LEAN) for name, scenario in PARTS.items()},
+    **{f"lean {name}": scenario.replace(**LEAN) for name, scenario in COMBINATIONS.items()},
     "lean summer": busy(**LEAN).replace(start_day=170, head={"capacity": 23220.0}),
     "lean, no sun": busy(**LEAN).replace(head={"panel_area": 0.0, "initial_charge": 0.1}),
     "lean, one far head": busy(**LEAN).replace(sensors=80, chargers=4, head={"count": 1}),
@@ -36,8 +38,8 @@ SCENARIOS = {
 def test_no_policy_beats_the_bound(name):
     scenario, seed = SCENARIOS[name], len(name)
     env, bound = make(scenario), service_bound(scenario, seed)
-    policies = [wrsn_baselines.make(policy, data_period_hours=0.5) for policy in wrsn_baselines.names("WRSNHybrid-v0")]
-    policies.append(wrsn_agents.load("ppo"))
+    policies = [wrsn_baselines.make(policy, data_period_hours=0.5) for policy in DISPATCHERS]
+    policies += [wrsn_agents.load("ppo"), wrsn_baselines.make("dispatch-random")]
     services = [play(policy, env, seed)["metrics"]["service"] for policy in policies]
     assert max(services) <= bound <= 100
     if name in ("lean hybrid", "lean fixed routing", "lean wired head", "lean summer"):  # so that the test has teeth
@@ -61,6 +63,33 @@ def test_it_is_nearly_reached_where_only_energy_counts():
     # Above the plain quotient by what serving only the hours of light traffic could save, as docking is nearly free.
     assert by_hand <= bound <= 1.07 * by_hand
     assert 0.96 * by_hand <= info["metrics"]["service"] <= bound
+
+
+@pytest.mark.parametrize(
+    ("changes", "gain"),
+    [
+        ({"charger": {"efficiency": 0.5}}, 0.5),
+        ({"charger": {"range": 50.0, "falloff": 1e6, "power": 0.05 / 30}}, 1.0),
+        ({"sensor": {"drain": 0.0035}, "traffic": {"packets_per_minute": 0}}, 1.0),
+        ({"sensor": {"drain": 0.0035}}, 0.5),
+        ({"sensor": {"amplifier_energy": 0.07 / 16}}, 0.5),
+    ],
+)
+def test_with_each_part_it_is_what_energy_alone_allows(changes, gain):
+    """Flat sensors on a circle round their head. A charger of 0.05 W keeps 14.3 of the 30 plain ones."""
+    angles = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    scenario = Scenario(
+        positions=4 * np.column_stack([np.cos(angles), np.sin(angles)]),
+        chargers=1,
+        days=60,
+        head={"kind": "wired", "positions": [(0, 0)]},
+        sensor={"capacity": 300.0, "initial_charge": (0.1, 0.1), "dead_below": 29.0},
+        traffic={"poisson": False},
+        charger={"power": 0.05, "move_energy": 0.0, "docking_time": 1.0, "speed": 10.0},
+    ).replace(**changes)
+    by_hand, bound = 100 * gain * 0.05 / 0.0035 / 30, service_bound(scenario, 0)
+    assert bound == pytest.approx(by_hand, rel=0.01)
+    assert 0.95 * bound < play(wrsn_baselines.make("edf"), make(scenario), 0)["metrics"]["service"] <= bound
 
 
 def test_slow_uploads_lower_the_bound_to_what_the_chargers_have_time_for():
@@ -93,11 +122,12 @@ def test_the_best_lives_match_a_search_of_every_one():
     episode, rng = Episode(simulation.scenario, simulation.world), np.random.default_rng(0)
     cost, sensing, revival = rng.uniform(17, 26, 40), rng.uniform(0, 4, 40), rng.uniform(0, 300, 40)
     rates = episode.rates(0, 10)
-    living = 3600 * np.maximum(1 - rates * cost, -rates * sensing)
+    upkeep = rng.uniform(0, 0.1, 40)
+    living = 3600 * (np.maximum(1 - rates * cost, -rates * sensing) - upkeep)
     alive = np.array(list(itertools.product((0, 1), repeat=10)))
     revivals = (np.diff(alive, prepend=1) == 1).sum(axis=1)
     best = (alive @ living - revivals[:, None] * revival).max(axis=0).sum()
-    assert Lives(episode, cost, sensing, revival).total() == pytest.approx(best)
+    assert Lives(episode, cost, sensing, upkeep, revival).total() == pytest.approx(best)
 
 
 @pytest.mark.parametrize("recovery", [150.0, 2000.0])

@@ -72,7 +72,7 @@ def deployed(scenario):
 
 @pytest.mark.parametrize("composition", ["random", "best-spots"])
 def test_shares_are_kept_and_only_best_spots_seeks_the_wind(composition):
-    sensors, _, sources, terrain, _ = deployed(PRESET.replace(harvesting={"composition": composition}))
+    sensors, _, sources, terrain, *_ = deployed(PRESET.replace(harvesting={"composition": composition}))
     wind, turbines = terrain.windiness(sensors, 5), sources == Source.WIND
     assert np.bincount(sources).tolist() == [135, 90, 75]
     assert (wind[turbines].min() >= wind[~turbines].max()) == (composition == "best-spots")
@@ -85,7 +85,7 @@ def test_least_cost_buys_harvesters_only_when_the_chargers_cannot_cope():
 
 def test_least_cost_keeps_the_shares_as_limits_in_each_cell():
     scenario = LEAST_COST.replace(chargers=1, harvesting={"solar_share": 0.25, "wind_share": 0.0})
-    sensors, _, sources, _, _ = deployed(scenario)
+    sensors, _, sources, *_ = deployed(scenario)
     cell = task_cells(scenario, sensors)
     assert cell.max() == 24
     assert Source.WIND not in sources

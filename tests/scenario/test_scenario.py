@@ -27,7 +27,7 @@ from wrsn_gym.scenario.files import VARIANTS
         ({"charger": {"speed": 0}}, "charger.speed: must be greater than 0"),
         ({"charger": {"capacity": 500}}, "charger.capacity must be at least 1229 J"),
         ({"charger": {"interference_radius": 5}}, "needs sensor.backlog_packets"),
-        ({"routing": "shortest"}, "routing: must be 'adaptive' or 'fixed'"),
+        ({"routing": "longest"}, "routing: must be 'adaptive', 'fixed', "),
         ({"view": "short"}, "unknown view 'short' .*allowed: full, shortlist"),
         ({"weather": "mars"}, "weather: no such file 'mars'; allowed: a weather file, long-island"),
         ({"scenario": 5}, "scenario: must be a Scenario or the path"),

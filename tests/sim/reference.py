@@ -32,6 +32,12 @@ class Reference:
         self.is_wired = ~self.is_sensor & (scenario.head.kind == "wired")
         self.on_mains = ~self.is_sensor & (scenario.head.kind in ("mains", "wired"))
         self.sleep_at = self.is_solar_head * scenario.head.rest_below * self.capacity
+        self.sleep_at[self.is_sensor | given.rechargeable] = scenario.sensor.dead_below
+        self.lost, self.asked = np.zeros(count, bool), {}
+        self.waits, self.charges, self.first_loss, self.covered_time = [], 0, math.inf, 0.0
+        sensing = scenario.sensing_range or scenario.radio_range / 2
+        self.senses = np.linalg.norm(given.targets[:, None] - self.position, axis=2) <= sensing
+        self.senses &= self.is_sensor
         wake_share = np.where(self.is_sensor, scenario.harvesting.wake_at, scenario.head.resume_at)
         self.wake_at = np.where(given.rechargeable, np.inf, wake_share * self.capacity)
         self.buffer, self.backlog, self.backlog_time = np.zeros(count), np.zeros(count), np.zeros(count)
@@ -52,6 +58,8 @@ class Reference:
             self.begin(self.courier, self.courier_rounds())
         self.deaths, self.delivered, self.served, self.waited, self.driven = [], 0.0, 0.0, 0.0, 0.0
         self.routed_for, self.epoch, self.slope = None, None, 0.0
+        self.bury()
+        self.ask()
 
     def gap(self, a, b):
         return math.dist(self.position[a], self.position[b])
@@ -59,13 +67,30 @@ class Reference:
     def shortest_paths(self, usable):
         graph = self.graph.subgraph(np.flatnonzero(usable).tolist())
         heads = [node for node in graph if self.is_head[node]]
-        hops = nx.multi_source_dijkstra_path_length(graph, heads) if heads else {}
+
+        def length(a, b, _=None):  # of equal lengths, that with fewer hops
+            return self.gap(a, b) + 1e-5 if self.s.routing == "shortest" else 1
+
+        way = nx.multi_source_dijkstra_path_length(graph, heads, weight=length) if heads else {}
         parents = {}
-        for node in hops:
-            if hops[node] > 0:
-                closer = [other for other in graph[node] if hops[other] == hops[node] - 1]
-                parents[node] = min(closer, key=lambda other, node=node: (self.gap(node, other), other))
-        return hops, parents
+        for node in set(way) - set(heads):
+            best = [other for other in graph[node] if way[other] + length(node, other) < way[node] + 1e-9]
+            parents[node] = min(best, key=lambda other, node=node: (self.gap(node, other), other))
+        return {node: len(self.path(node, parents)) - 1 for node in way}, parents
+
+    def joules_to_send(self, metres):
+        sensor = self.s.sensor
+        is_far = sensor.multipath_energy > 0 and metres > math.sqrt(sensor.amplifier_energy / sensor.multipath_energy)
+        return sensor.send_energy + (
+            sensor.multipath_energy * metres**4 if is_far else sensor.amplifier_energy * metres**2
+        )
+
+    def shares(self, charger):
+        """Of the power that arrives where it stands."""
+        metres, falloff = np.hypot(*(self.position - charger.position).T), self.s.charger.falloff
+        shares = (falloff / (metres + falloff)) ** 2 * (metres <= self.s.charger.range) * (self.s.charger.range > 0)
+        shares[charger.site] = 1
+        return shares * self.given.rechargeable * ~self.lost
 
     def path(self, node, parents):
         return [node, *self.path(parents[node], parents)] if node in parents else [node]
@@ -78,26 +103,30 @@ class Reference:
         if self.routed_for == (usable.tobytes(), self.is_head.tobytes()):
             return
         self.routed_for = (usable.tobytes(), self.is_head.tobytes())
-        fixed = self.s.routing == "fixed"
-        hops, parents = self.shortest_paths(self.alive | ~self.is_solar_head if fixed else usable)
+        planned_hops, planned_parents = self.shortest_paths(self.alive | ~self.is_solar_head)
+        hops, parents = (planned_hops, planned_parents) if self.s.routing == "fixed" else self.shortest_paths(usable)
         self.passes = np.zeros((len(usable), len(usable)))  # [i, j]: j's data passes through i
         for node in hops:
-            if usable[self.path(node, parents)].all():
+            is_allowed = self.s.routing != "bounded" or hops[node] == planned_hops[node]
+            if usable[self.path(node, parents)].all() and is_allowed:
                 self.passes[self.path(node, parents), node] = 1
+        self.sending = np.array([self.joules_to_send(self.gap(i, parents.get(i, i))) for i in range(len(usable))])
         self.connected = self.passes.diagonal() > 0
 
     def run_until(self, end):
         while self.time < end:
             vehicles = [*self.chargers, self.courier]
             soon = self.energy + TICK * self.slope
-            crossing = np.where(self.alive, soon <= self.sleep_at, soon >= self.wake_at)
-            crossing |= self.given.rechargeable & (soon >= self.capacity)
+            crossing = np.where(self.alive, soon <= self.sleep_at, (soon >= self.wake_at) & ~self.lost)
+            sites = [charger.site for charger in self.chargers if charger.charging]
+            crossing[sites] |= (soon >= self.capacity)[sites]
             until = self.time + FINE_TICK if crossing.any() else math.inf
             self.tick(min(end, until, (self.time // TICK + 1) * TICK, *(vehicle.until for vehicle in vehicles)))
             for vehicle in vehicles:
                 filled = vehicle.charging and self.energy[vehicle.site] >= self.capacity[vehicle.site]
-                if self.time >= vehicle.until or filled:
+                if self.time >= vehicle.until or filled or (vehicle.charging and self.lost[vehicle.site]):
                     self.go_on(vehicle)
+            self.ask()
 
     def tick(self, until):
         s, dt, hour = self.s, until - self.time, int(self.time // 3600)
@@ -111,7 +140,7 @@ class Reference:
         sensed = sensed_time * self.given.packets[self.epoch] / s.traffic.epoch
         room = s.sensor.backlog_packets - self.backlog
         stores = (~self.connected & (room > 0)) * np.minimum(room / np.maximum(sensed, 1e-12), 1)
-        released = self.connected * np.minimum(self.backlog, s.sensor.release_factor * s.packet_rate * dt)
+        released = self.connected * np.minimum(self.backlog, s.sensor.release_factor * self.given.rate * dt)
         released_time = self.backlog_time * released / np.maximum(self.backlog, 1e-12)
         self.backlog += stores * sensed - released
         self.backlog_time += stores * sensed_time - released_time
@@ -125,27 +154,54 @@ class Reference:
         on_the_road = sum(vehicle.cargo for vehicle in [*self.chargers, self.courier])
         self.waited += (self.buffer.sum() + self.backlog.sum() + on_the_road) * dt
 
-        spent = sensed * s.sensor.sense_energy + sent * s.sensor.send_energy + received * s.sensor.receive_energy
+        spent = sensed * s.sensor.sense_energy + sent * self.sending + received * s.sensor.receive_energy
+        spent += self.alive * self.given.drain * dt
+        covered = (self.senses & self.connected).any(axis=1)
+        self.covered_time += covered.sum() * dt
+        if not covered.all():
+            self.first_loss = min(self.first_loss, self.time)
         before = self.energy.copy()
         self.energy += self.given.harvest[hour] * dt - spent * ~self.on_mains
         for charger in self.chargers:
             if charger.charging:
-                self.energy[charger.site] += s.charger.power * dt
-                charger.energy -= s.charger.power * dt
+                spending = self.shares(charger) * s.charger.power * dt
+                self.energy += spending * s.charger.efficiency
+                charger.energy -= spending.sum()
         self.slope = (self.energy - before) / max(dt, 1e-9)
         self.energy = np.clip(self.energy, 0, self.capacity)
         if s.station.kind == "harvesting":
             self.store = np.minimum(self.store + self.given.station_harvest[hour] * dt, s.station.capacity)
         self.time = until
-        for node in np.flatnonzero(self.alive & (self.energy <= self.sleep_at)):
-            self.alive[node] = False
-            self.deaths.append((node, self.time))
-            if self.is_solar_head[node] and s.head.reselect:
-                self.appoint_stand_ins(node)
-        for node in np.flatnonzero(~self.alive & (self.energy >= self.wake_at)):
+        dying = self.alive & (self.energy <= self.sleep_at)
+        self.energy[dying] = self.sleep_at[dying]
+        self.bury()
+        for node in np.flatnonzero(~self.alive & ~self.lost & (self.energy >= self.wake_at)):
             self.alive[node] = True
             if self.is_solar_head[node]:
                 self.is_head[self.members(node)] = False
+
+    def bury(self):
+        for node in np.flatnonzero(self.alive & (self.energy <= self.sleep_at) & ~self.on_mains):
+            self.alive[node] = False
+            self.deaths.append((node, self.time))
+            if self.is_solar_head[node] and self.s.head.reselect:
+                self.appoint_stand_ins(node)
+            if not self.is_solar_head[node] and not self.s.sensor.revives:
+                self.lost[node] = True
+                self.answer(node)
+
+    def is_low(self):
+        return self.energy <= np.maximum(self.s.sensor.request_below * self.capacity, self.sleep_at)
+
+    def ask(self):
+        served = [charger.site for charger in self.chargers if charger.charging]
+        for node in np.flatnonzero(self.is_low() & self.given.rechargeable & ~self.lost).tolist():
+            if node not in served:
+                self.asked.setdefault(node, self.time)
+
+    def answer(self, node):
+        if node in self.asked:
+            self.waits.append(self.time - self.asked.pop(node))
 
     def members(self, head):
         return [node for node in range(self.s.sensors) if self.home[node] == head]
@@ -202,12 +258,12 @@ class Reference:
 
         def spare(point):
             way = math.dist(charger.position, point) + min(math.dist(point, station) for station in stations)
-            return charger.energy - way * s.charger.move_energy
+            return (charger.energy - way * s.charger.move_energy) * s.charger.efficiency
 
         point, twentieth = self.position[site], self.capacity[site] / 20
         charges = (
             self.given.rechargeable[site] and min(self.capacity[site] - self.energy[site], spare(point)) >= twentieth
-        )
+        ) and not self.lost[site]
         least = s.head.buffer_packets / 100 if self.is_head[site] and self.alive[site] else 0
         if not charges and not (self.buffer[site] > least and spare(point) >= 0 and not s.courier.enabled):
             return None
@@ -239,10 +295,17 @@ class Reference:
     def visit(self, charger, site, point, joules):
         yield from self.drive(charger, point)
         yield self.s.charger.docking_time + (0 if self.s.courier.enabled else self.collect(charger, site))
-        if joules > 0:
-            charger.charging = True
-            yield joules / self.s.charger.power
-            charger.charging, self.alive[site] = False, True
+        if joules > 0 and not self.lost[site]:
+            charger.charging, self.charges = True, self.charges + 1
+            self.answer(site)
+            way_home = min(math.dist(point, station) for station in self.given.stations) * self.s.charger.move_energy
+            spending = min(joules / self.s.charger.efficiency, (charger.energy - way_home) / self.shares(charger).sum())
+            yield spending / self.s.charger.power
+            reached, charger.charging = self.shares(charger) > 0, False
+            reached[[other.site for other in self.chargers if other.charging]] = False
+            self.alive |= reached & (self.energy > self.sleep_at)
+            for node in np.flatnonzero(reached & ~self.is_low()).tolist():
+                self.answer(node)
 
     def dock(self, charger, station):
         yield from self.drive(charger, self.given.stations[station])

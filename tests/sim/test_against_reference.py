@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.sim.reference import Reference
-from tests.support import PARTS, make, random_action
+from tests.support import COMBINATIONS, PARTS, make, random_action
 from wrsn_gym.sim.traffic import packet_count
 
 
@@ -14,7 +14,10 @@ def inputs_of(env):
     nodes = len(network.energy)
     epochs = range(int(scenario.days * 86400 / scenario.traffic.epoch) + 1)
     rules = world.rules[0]
-    packets = np.array([[packet_count(rules, world.poisson, epoch, i) for i in range(nodes)] for epoch in epochs])
+    packets = np.array(
+        [[packet_count(rules, world.poisson, epoch, i) for i in range(scenario.sensors)] for epoch in epochs]
+    )
+    packets = np.pad(packets, ((0, 0), (0, nodes - scenario.sensors)))
     hours, places = world.weather[:, None], world.places[world.weather["month"]]
     harvest = hours["irradiance"] * places["solar_gain"] + hours["wind_power"] * places["wind_gain"]
     harvest = np.minimum(harvest, places["most_power"])
@@ -25,7 +28,10 @@ def inputs_of(env):
         position=network.position,
         energy=network.energy,
         capacity=network.capacity,
-        rechargeable=network.rechargeable,
+        rechargeable=world.nodes["rechargeable"].copy(),
+        rate=world.nodes["rate"].copy(),
+        drain=world.nodes["base_drain"].copy(),
+        targets=network.target_position,
         packets=packets,
         harvest=harvest[:, :nodes],
         stations=network.station_position,
@@ -36,9 +42,11 @@ def inputs_of(env):
     )
 
 
-@pytest.mark.parametrize(("part", "seed"), [*((part, 1) for part in PARTS), ("hybrid", 2), ("hybrid", 3)])
+@pytest.mark.parametrize(
+    ("part", "seed"), [*((part, 1) for part in PARTS | COMBINATIONS), ("hybrid", 2), ("hybrid", 3)]
+)
 def test_engine_agrees_with_the_time_stepped_simulator(part, seed):
-    scenario = PARTS[part]
+    scenario = (PARTS | COMBINATIONS)[part]
     env = make(scenario).unwrapped
     _, info = env.reset(seed=seed)
     network, rng = env.network, np.random.default_rng(seed)
@@ -53,6 +61,8 @@ def test_engine_agrees_with_the_time_stepped_simulator(part, seed):
         assert info["masked"] == (not legal)
         reference.run_until(network.time)
         np.testing.assert_allclose(network.energy, reference.energy, atol=0.5)
+        if (free := reference.chargers[network.charger]).errand is None:
+            assert network.charger_energy[network.charger] == pytest.approx(free.energy, abs=3)
         np.testing.assert_allclose(network.buffer, reference.buffer, atol=15)
 
         # A node that was up, and has been down once since, died as long ago as its time down has grown.
@@ -68,10 +78,21 @@ def test_engine_agrees_with_the_time_stepped_simulator(part, seed):
     assert info["packets"]["delivered"] == pytest.approx(reference.delivered, rel=2e-3)
     assert reference.delivered > 1000
     assert metrics["service"] == pytest.approx(100 * reference.served / offered_time, abs=0.05)
-    waited_hours = reference.waited / (offered_time * scenario.packet_rate * 3600)
+    waited_hours = reference.waited / (offered_time * reference.given.rate.sum() / scenario.sensors * 3600)
     assert metrics["latency_hours"] == pytest.approx(waited_hours, rel=2e-3, abs=1e-6)
     fleet_energy = scenario.chargers * scenario.charger.power * scenario.days * 86400
     assert metrics["travel"] == pytest.approx(100 * reference.driven * scenario.charger.move_energy / fleet_energy)
+    waits = [*reference.waits, *(reference.time - since for since in reference.asked.values())]
+    assert metrics["request_wait_hours"] == pytest.approx(np.mean(waits) / 3600, rel=0.02)
+    assert network.requests == pytest.approx(reference.asked, abs=120)
+    assert (metrics["charges"], metrics["dead_count"]) == (
+        reference.charges,
+        (~reference.alive[: scenario.sensors]).sum(),
+    )
+    assert metrics["distance"] == pytest.approx(reference.driven)
+    if scenario.targets:
+        assert metrics["coverage"] == pytest.approx(100 * reference.covered_time / (6 * reference.time), abs=0.1)
+        assert metrics["lifetime_days"] * 86400 == pytest.approx(reference.first_loss, abs=20)
     if part == "hybrid":
         assert metrics["handovers"] > 0
         assert info["packets"]["overflowed"] > 0

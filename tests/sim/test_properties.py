@@ -4,13 +4,22 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support import MONTHLY, PARTS, busy, make, random_action
+from tests.support import COMBINATIONS, MONTHLY, PARTS, busy, make, random_action
 from wrsn_gym.envs.registry import PRESETS
 from wrsn_gym.sim.traffic import packet_count
 
 EVERYTHING = {
     **PARTS,
+    **COMBINATIONS,
     "monthly moves": MONTHLY,
+    "moving heads in range": MONTHLY.replace(head={"kind": "wireless"}, charger={"range": 15.0, "capacity": 400.0}),
+    "lost while charged": busy(
+        sensor={"revives": False, "drain": (0.0, 0.02), "initial_charge": (0.5, 1.0)},
+        charger={"range": 9.0, "power": 0.01},
+    ),
+    "no traffic": busy(traffic={"packets_per_minute": 0}, sensor={"drain": 0.003}),
+    "no drain at all": busy(traffic={"packets_per_minute": 0}),
+    "coverage lost": busy(targets=10, until="coverage_lost"),
     "first death": busy(until="first_death"),
     "flat batteries": busy(sensor={"initial_charge": (0.0, 0.0)}, head={"initial_charge": 0.1}),
     "one sensor": busy(sensors=1, head={"count": 1}),
@@ -30,6 +39,7 @@ def test_invariants_under_random_actions(name, seed):
     assert network.energy.sum() > 0
     while "metrics" not in info:
         action = random_action(env, rng)
+        was_dead = ~network.alive[: scenario.sensors]
         was_legal = observation["mask"][action[0]] == 1
         observation, reward, terminated, truncated, info = env.step(action)
         total, elapsed = total + reward, elapsed + info["elapsed"]
@@ -43,7 +53,9 @@ def test_invariants_under_random_actions(name, seed):
         nodes = env.unwrapped._simulation.world.nodes  # unclipped, unlike `network.energy`
         energy = nodes["energy"] + nodes["power"] * (network.time - nodes["stamp"])
         assert energy.min() > -1e-6
-        assert (energy < network.capacity + 1e-6)[network.rechargeable].all()
+        assert scenario.charger.range > 0 or (energy < network.capacity + 1e-6)[network.rechargeable].all()
+        assert (energy > scenario.sensor.dead_below - 1e-6)[network.alive & network.rechargeable].all()
+        assert scenario.sensor.revives or not (was_dead & network.alive[: scenario.sensors]).any()
         assert network.buffer.max() < scenario.head.buffer_packets + 1e-6
         assert network.station_energy.min() > -1e-6
         way_home = np.linalg.norm(network.charger_position[:, None] - network.station_position, axis=2).min(axis=1)
@@ -63,6 +75,9 @@ def test_invariants_under_random_actions(name, seed):
         assert (terminated, truncated) == (True, False)
         assert network.time == pytest.approx(metrics["first_death_days"] * 86400)
         assert (~network.alive[: scenario.sensors]).sum() == 1
+    elif scenario.until == "coverage_lost":
+        assert (terminated, network.target_covered.all()) == (True, False)
+        assert network.time == pytest.approx(metrics["lifetime_days"] * 86400)
     else:
         assert (terminated, truncated, network.time) == (False, True, scenario.days * 86400)
 
@@ -82,6 +97,53 @@ def test_mended_routes_are_shortest_paths(scenario):
             checks += 1
     assert checks > 10
     assert info["metrics"]["nonfunctional"] > 5
+
+
+@pytest.mark.parametrize("layout", ["uniform", "grid"])
+def test_mended_routes_by_distance_are_shortest_and_count_their_hops(layout):
+    env, rng = make(busy(routing="shortest", layout=layout, sensors=100, radio_range=15)), np.random.default_rng(0)
+    _, info = env.reset(seed=5)
+    network = env.unwrapped.network
+    while "metrics" not in info:
+        *_, info = env.step(random_action(env, rng))
+        graph, position = network.graph().subgraph(np.flatnonzero(network.alive).tolist()), network.position
+        heads = [node for node in graph if graph.nodes[node]["is_head"]]
+        metres = lambda a, b, _=None, position=position: np.hypot(*(position[a] - position[b]))  # noqa: E731
+        least = nx.multi_source_dijkstra_path_length(graph, heads, weight=metres) if heads else {}
+        assert set(least) == set(np.flatnonzero(network.connected))
+        parents, hops = network.parent, network.hops
+        for node in set(least) - set(heads):
+            assert least[node] == pytest.approx(least[parents[node]] + metres(node, parents[node]), abs=1e-3)
+            assert hops[node] == hops[parents[node]] + 1
+
+
+def test_a_charger_pays_for_all_that_arrives_and_for_the_loss():
+    charger = {"range": 10.0, "falloff": 5.0, "efficiency": 0.6, "capacity": 1e6}
+    env, rng = (
+        make(busy(charger=charger, sensor={"revives": False, "initial_charge": (0.5, 1.0)})),
+        np.random.default_rng(0),
+    )
+    _, info = env.reset(seed=0)
+    while "metrics" not in info:
+        *_, info = env.step([rng.integers(40), 6, 0])
+    spent = (1e6 - env.unwrapped.network.charger_energy).sum() - 2.0 * info["metrics"]["distance"]
+    assert info["ledger"]["charged"] == pytest.approx(0.6 * spent)
+    assert info["ledger"]["spilled"] > 0
+
+
+@pytest.mark.parametrize("mean", [0.0, 0.3, 7.0, 180.0, 50_000.0])
+def test_sensors_with_rates_of_their_own_draw_poisson_counts(mean):
+    table = {"x": [0, 1], "y": [0, 0], "packets_per_minute": [mean / 60, 1.0]}
+    env = make(busy(sensor_table=table, head={"count": 1})).unwrapped
+    env.reset(seed=0)
+    world, law = env._simulation.world, stats.poisson(mean)
+    counts = np.array([packet_count(world.rules[0], world.poisson, step, 0) for step in range(10_000)])
+    if mean == 0:
+        assert not counts.any()
+        return
+    edges = np.unique(law.ppf(np.linspace(0.05, 0.95, 10)))
+    observed = np.bincount(np.searchsorted(edges, counts))
+    assert stats.chisquare(observed, counts.size * np.diff([0, *law.cdf(edges), 1])).pvalue > 1e-3
 
 
 def test_actions_change_neither_traffic_nor_weather():

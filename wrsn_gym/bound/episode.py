@@ -1,21 +1,24 @@
 """All that an episode's seed decides, future included, as arrays."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
-from wrsn_gym.arrays import Floats
+from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import compiled
+from wrsn_gym.planning.links import links_within
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sim.radio import packet_costs
+from wrsn_gym.sim.charging import shares_at
+from wrsn_gym.sim.radio import amplifying, packet_costs
 from wrsn_gym.sim.records import Records, World
 from wrsn_gym.sim.traffic import packet_count
 from wrsn_gym.units import DAY, HOUR
 
 
 class Supply(NamedTuple):
-    """A limit on charging: all the joules given, and all the visits made to give them, must fit the budget."""
+    """A limit on charging: all the visits, and all the joules that arrive where they are made, must fit the budget."""
 
     budget: float
     per_joule: float
@@ -33,13 +36,19 @@ class Episode:
         self.joules, self.mean_rate = packet_costs(world), world.nodes["rate"][: self.sensors]
         self.has_stand_ins = scenario.head.kind == "solar" and scenario.head.reselect
 
+        self.base_drain = self.nodes["base_drain"][: self.sensors]
+
         # Every link of every month, from the sensor that sends to the node that receives.
-        places, count = world.places[:, : self.sensors], len(self.nodes)
-        pairs = []
-        for row in places if scenario.head.move_monthly else places[:1]:
-            senders = np.repeat(np.arange(self.sensors), row["end_link"] - row["first_link"])
-            pairs.append(senders * count + world.links[row["first_link"][0] : row["end_link"][-1]])
-        self.sender, self.receiver = np.divmod(np.unique(np.concatenate(pairs)), count)
+        count, pairs, squared = len(self.nodes), [], []
+        for row in self._layouts():
+            first, end = row["first_link"][: self.sensors], row["end_link"][: self.sensors]
+            senders, receivers = np.repeat(np.arange(self.sensors), end - first), world.links[first[0] : end[-1]]
+            pairs.append(senders * count + receivers)
+            squared.append(sum((row[axis][senders] - row[axis][receivers]) ** 2 for axis in "xy"))
+        links, least = _least_of_each(np.concatenate(pairs), np.concatenate(squared))
+        self.sender, self.receiver = np.divmod(links, count)
+        self.amplifying = amplifying(world, least)  # joules a packet, for each link
+        self.shares = self._shares()
 
     def harvest(self, place: int) -> Floats:
         """Joules that a node, or after the nodes a station, harvests in each hour."""
@@ -61,11 +70,13 @@ class Episode:
         collecting = self._collecting_time()
         # The data that is still in the heads at the horizon, or that a charger is just taking on, was not paid for.
         unpaid = collecting * self.scenario.head.buffer_packets * (len(self.nodes) - self.sensors + fleet)
-        seconds, charging, docking = fleet * self.horizon + unpaid, 1 / charger.power, charger.docking_time
+        seconds, charging, docking = fleet * self.horizon + unpaid, 1 / charger.arriving_power, charger.docking_time
         limits = (
             Supply(seconds, charging, docking, collecting),
-            Supply(seconds + fleet * charger.capacity * refill, charging + refill, docking, collecting),
-            Supply(float(stored), 1.0, 0.0),
+            Supply(
+                seconds + fleet * charger.capacity * refill, charging + refill / charger.efficiency, docking, collecting
+            ),
+            Supply(float(stored), 1 / charger.efficiency, 0.0),
         )
         return min(limits, key=self.most_joules)
 
@@ -79,9 +90,31 @@ class Episode:
         return (price * self.joules.originating)[: self.sensors]
 
     def paths_back(self, price: Floats) -> "csr_array[np.float64, tuple[int, int]]":
-        """The links reversed, each as long as the price of its receiver's passing a packet on."""
-        lengths = (price * self.joules.relaying)[self.receiver] + 1e-300  # scipy takes a free link for a missing one
+        """The links reversed, each as long as the price of its distance and of its receiver's passing a packet on."""
+        lengths = (price * self.joules.relaying)[self.receiver] + price[self.sender] * self.amplifying
+        lengths += 1e-300  # scipy takes a free link for a missing one
         return csr_array((lengths, (self.receiver, self.sender)), shape=(len(price), len(price)))
+
+    def _layouts(self) -> Records:
+        return self.world.places[: None if self.scenario.head.move_monthly else 1, : len(self.nodes)]
+
+    def _shares(self) -> "csr_array[np.float64, tuple[int, int]]":
+        """The most that each node (row) receives for a joule that arrives where a charger stands (column)."""
+        charged, count = self.nodes["rechargeable"], len(self.nodes)
+        if self.scenario.charger.range == 0:
+            return csr_array(diags_array(charged.astype(float)))
+        pairs, metres, layouts = [], [], self._layouts()[: None if charged[self.sensors :].any() else 1]
+        # A head that moves leaves its charger behind, so the months are paired in every way.
+        for standing, receiving in itertools.product(layouts, repeat=2):
+            points = np.vstack([np.column_stack([row["x"], row["y"]]) for row in (standing, receiving)])
+            near = links_within(points, self.scenario.charger.range * (1 + 1e-9))
+            site, node = np.repeat(np.arange(2 * count), np.diff(near.first)), near.other - count
+            kept = np.flatnonzero((site < count) & (node >= 0))
+            kept = kept[charged[site[kept]] & charged[node[kept]]]
+            pairs.append(node[kept] * count + site[kept])
+            metres.append(near.distance[kept])
+        links, least = _least_of_each(np.concatenate(pairs), np.concatenate(metres))
+        return csr_array((shares_at(self.world, least), np.divmod(links, count)), shape=(count, count))
 
     def _collecting_time(self) -> float:
         """A charger's least seconds for each packet that reaches a head: its upload, and its share of a docking.
@@ -107,6 +140,12 @@ class Episode:
 
     def _lengths(self, step: float) -> Floats:
         return np.diff(np.append(np.arange(0, self.horizon, step), self.horizon))
+
+
+def _least_of_each(keys: Ints, values: Floats) -> tuple[Ints, Floats]:
+    order = np.lexsort((values, keys))
+    distinct, first = np.unique(keys[order], return_index=True)
+    return distinct, values[order][first]
 
 
 @compiled

@@ -4,16 +4,18 @@ Any prices give a valid bound, provided that none is negative. The best for mean
 program: serve as much as possible, with each node spending no more than it has, harvests and is given.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
-from wrsn_gym.arrays import Floats
+from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.bound.episode import Episode
 
 
 def own_energy(episode: Episode) -> Floats:
-    """Joules that each node has without any charger."""
-    energy = episode.nodes["energy"].copy()
+    """Joules that each node can spend without any charger."""
+    energy = np.maximum(episode.nodes["energy"] - episode.nodes["dead_below"], 0.0)
     for sensor in np.flatnonzero(~episode.nodes["rechargeable"][: episode.sensors]):
         energy[sensor] += episode.harvest(int(sensor)).sum()
     return np.asarray(energy)
@@ -28,27 +30,34 @@ def energy_prices(episode: Episode) -> Floats:
     # Links that lead away from the heads seldom matter to the prices, and would double the program.
     useful = hops[episode.receiver] <= hops[episode.sender]
     sender, receiver = episode.sender[useful], episode.receiver[useful]
-    # Variables: the share of its traffic that each sensor sends; flows, in sensors' worth; energy given to each node.
-    # Energy is in units of what one sensor's own traffic costs it.
-    per_packet = max(float(episode.joules.originating.mean()), 1e-12)
-    unit = per_packet * episode.mean_rate.mean() * episode.horizon
-    leaving = sparse.csr_array((np.ones(len(sender)), (sender, np.arange(len(sender)))), shape=(count, len(sender)))
-    entering = sparse.csr_array((np.ones(len(sender)), (receiver, np.arange(len(sender)))), shape=leaving.shape)
-    sensing, charged = sparse.eye_array(count, sensors, format="csr"), nodes["rechargeable"].astype(float)
-    balance = sparse.hstack([sensing, entering - leaving, sparse.csr_array((count, count))], format="csr")[:sensors]
-    relaying = sparse.diags_array(episode.joules.relaying / per_packet)
-    spending = sparse.hstack([sensing, relaying @ entering, -sparse.diags_array(charged)], format="csr")
+    # Variables: each sensor's share of the time served; flows, in mean sensors' worth; energy given at each node.
+    # Energy is in units of what a mean sensor's own work costs it.
+    rate, links = float(episode.mean_rate.mean()) or 1.0, np.arange(len(sender))
+    own = episode.mean_rate * episode.joules.originating[:sensors] + episode.base_drain
+    watts = max(float(own.mean()), 1e-12)
+    unit = watts * episode.horizon
+
+    def by_link(ends: Ints, values: Floats) -> Any:
+        return sparse.csr_array((values, (ends, links)), shape=(count, len(links)))
+
+    def by_sensor(values: Floats) -> Any:
+        return sparse.diags_array(values, shape=(count, sensors))
+
+    passing = by_link(receiver, np.ones(len(links))) - by_link(sender, np.ones(len(links)))
+    balance = sparse.hstack([by_sensor(episode.mean_rate / rate), passing, sparse.csr_array((count, count))])
+    radio = by_link(receiver, episode.joules.relaying[receiver]) + by_link(sender, episode.amplifying[useful])
+    spending = sparse.hstack([by_sensor(own / watts), radio * (rate / watts), -episode.shares], format="csr")
     pays = np.flatnonzero(nodes["is_sensor"] | nodes["rechargeable"])
     supply = episode.supply()
     joules = episode.most_joules(supply)
-    collecting = np.full(sensors, supply.per_packet * joules / supply.budget / per_packet)  # as energy not given
+    collecting = episode.mean_rate * supply.per_packet * joules / supply.budget / watts  # as energy not given
     giving = sparse.csr_array(np.concatenate([collecting, np.zeros(len(sender)), np.ones(count)])[None])
     upper = np.concatenate([np.ones(sensors), np.full(len(sender) + count, np.inf)])
     result = linprog(  # type: ignore[call-overload]
         -np.concatenate([np.ones(sensors), np.zeros(len(sender) + count)]),
         A_ub=sparse.vstack([spending[pays], giving]),
         b_ub=np.append(own_energy(episode)[pays], joules) / unit,
-        A_eq=balance,
+        A_eq=sparse.csr_array(balance)[:sensors],
         b_eq=np.zeros(sensors),
         bounds=np.column_stack([np.zeros(len(upper)), upper]),
         method="highs-ipm" if sensors > 1000 else "highs",

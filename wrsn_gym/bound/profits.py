@@ -34,7 +34,9 @@ class Lives:
     worths are valid. The tightest are what it gains, from each epoch on, to be alive at `cost` a packet.
     """
 
-    def __init__(self, episode: Episode, cost: Floats, sensing_cost: Floats, revival: Floats) -> None:
+    def __init__(self, episode: Episode, cost: Floats, sensing_cost: Floats, upkeep: Floats, revival: Floats) -> None:
+        """`upkeep` is the price of a second of being alive, whatever is sensed."""
+        self._upkeep = upkeep
         self._episode, self._cost, self._sensing_cost, self._revival = episode, cost, sensing_cost, revival
 
     def total(self) -> float:
@@ -57,7 +59,7 @@ class Lives:
             )
             in_vain = -rates * self._sensing_cost
             living = np.maximum(1 - rates * np.minimum(self._cost, 1e200), in_vain)
-            credit = _credits(living, lengths, self._revival, worth)
+            credit = _credits(living - self._upkeep, lengths, self._revival, worth) - self._upkeep
             yield lengths, Profits(rates, 1 + credit, np.maximum(in_vain + credit, 0.0))
 
 

@@ -57,18 +57,21 @@ def _served_seconds(episode: Episode, price: Floats, teams: Teams | None, to_bea
     sensors, nodes, supply = episode.sensors, episode.nodes, episode.supply()
     anywhere = episode.has_stand_ins and teams is None  # any sensor might be a stand-in at any time
     charged, full_visit = nodes["rechargeable"], supply.per_visit + supply.per_joule * nodes["capacity"]
-    supply_price = (price * nodes["capacity"] / full_visit)[charged].max(initial=0.0)
-    toll = supply_price * supply.per_packet
+    supply_price = (price @ episode.shares * nodes["capacity"] / full_visit)[charged].max(initial=0.0)
+    toll, upkeep = supply_price * supply.per_packet, price[:sensors] * episode.base_drain
 
     # A visit's docking is paid for once: in the price of the energy that it brings, or as the cost of a revival.
-    is_marginal = np.abs(1 - episode.mean_rate * _packet_cost(episode, price, toll, anywhere)) < MARGINAL
-    shared = np.flatnonzero(is_marginal & charged[:sensors])
+    # With a charging range, a sensor can be revived by a visit to another.
+    needs_visit = charged & (episode.scenario.charger.range == 0)
+    cost = episode.mean_rate * np.minimum(_packet_cost(episode, price, toll, anywhere), 1e200) + upkeep
+    shared = np.flatnonzero((np.abs(1 - cost) < MARGINAL) & needs_visit[:sensors])
     price = price.copy()
     price[shared] = np.minimum(price, supply_price * (full_visit - supply.per_visit / 2) / nodes["capacity"])[shared]
     revival = np.clip(supply_price * full_visit - price * nodes["capacity"], 0.0, supply_price * supply.per_visit)
 
-    sensing_cost = (price * episode.joules.sensing)[:sensors]
-    lives = Lives(episode, _packet_cost(episode, price, toll, anywhere), sensing_cost, (revival * charged)[:sensors])
+    sensing_cost, upkeep = (price * episode.joules.sensing)[:sensors], price[:sensors] * episode.base_drain
+    packet_cost = _packet_cost(episode, price, toll, anywhere)
+    lives = Lives(episode, packet_cost, sensing_cost, upkeep, (revival * needs_visit)[:sensors])
     seconds = float(price @ own_energy(episode) + supply_price * supply.budget) + lives.total()
     if teams is not None and seconds < to_beat:
         seconds += stand_in_profit(episode, price, toll, lives.table(), teams)

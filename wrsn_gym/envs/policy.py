@@ -54,9 +54,15 @@ class ViewPolicy:
             is_packed = isinstance(observation, dict) and "observation" in observation  # by PettingZoo
             return self._choose(observation["observation"] if is_packed else observation, self._env.action_masks())
         world = simulation_of(self._env).world
+        # The full view cannot tell scripted orders, or waits that stand for illegal choices, from others.
         if (action := self._view.scripted_action(world)) is not None:
+            world.state["scripted_orders"] += 1
             return action
-        return self._view.full_action(world, int(self._choose(self._view.observe(world), self._view.mask())))
+        observation, mask = self._view.observe(world), self._view.mask()
+        choice = self._view.checked(int(self._choose(observation, mask.copy())))
+        if not mask[choice]:
+            world.state["masked_orders"] += 1
+        return self._view.full_action(world, choice)
 
 
 class ShortlistPolicy(ViewPolicy):

@@ -73,10 +73,12 @@ def _settings(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
     """A scenario's values by dotted key."""
     settings: dict[str, str] = {}
     for key, value in table.items():
-        if isinstance(value, dict):
+        if key == "sensor_table" and value:
+            settings[key] = f"{len(value['x'])} rows of {', '.join(name for name in value if value[name])}"
+        elif isinstance(value, dict):
             settings |= _settings(value, f"{prefix}{key}.")
-        elif key == "positions" and value:
-            settings[key] = f"{len(value)} given points"
+        elif key in ("positions", "targets") and isinstance(value, list):
+            settings[prefix + key] = f"{len(value)} given points"
         else:
             settings[prefix + key] = json.dumps(value, ensure_ascii=False)
     return settings

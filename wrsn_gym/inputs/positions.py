@@ -39,23 +39,29 @@ _MAX_COORDINATE = 1e8  # m; more than any map grid uses
 _NAME_THE_COLUMNS = "name the columns x and y (metres), or latitude and longitude"
 
 
-class _Header(NamedTuple):
+class Header(NamedTuple):
     row: Row
     columns: dict[str, list[int]]  # for the east axis and then the north axis
 
 
 def read_positions(path: str | Path) -> Floats:
     """Read sensor positions as metres, shape (n, 2). Degrees are projected; heights are dropped."""
-    sheets = read_source(path)
-    if isinstance(sheets, str):
-        sheets = [json_table(parse_json(sheets, path), path) if is_json(sheets, path) else split_text(sheets, path)]
+    sheets = read_tables(path)
     for table in sheets:
-        if header := _find_header(table):
-            return _read_named(table, header)
+        if header := find_header(table):
+            return read_named(table, header)
     return _read_unnamed(max(sheets, key=lambda table: len(table.rows)))
 
 
-def _find_header(table: Table) -> _Header | None:
+def read_tables(path: str | Path) -> list[Table]:
+    """A spreadsheet's sheets, or the one table of a text or JSON file."""
+    sheets = read_source(path)
+    if isinstance(sheets, str):
+        return [json_table(parse_json(sheets, path), path) if is_json(sheets, path) else split_text(sheets, path)]
+    return sheets
+
+
+def find_header(table: Table) -> Header | None:
     width = next((len(row.cells) for row in reversed(table.rows) if not row.comment), 0)
     for index, row in enumerate(table.rows[:100]):
         following = table.rows[index + 1 : index + 2]
@@ -66,11 +72,11 @@ def _find_header(table: Table) -> _Header | None:
         for pair in (("x", "y"), ("longitude", "latitude")):
             columns = {axis: [i for i, name in enumerate(names) if name and name <= _AXES[axis]] for axis in pair}
             if all(columns.values()):
-                return _Header(row, columns)
+                return Header(row, columns)
     return None
 
 
-def _read_named(table: Table, header: _Header) -> Floats:
+def read_named(table: Table, header: Header) -> Floats:
     names, rows = table.body(header.row)
     table.check_fits(names, rows)
     axes = []

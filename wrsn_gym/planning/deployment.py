@@ -10,10 +10,12 @@ from wrsn_gym.inputs.weather import Weather
 from wrsn_gym.planning.composition import Source, sensor_sources
 from wrsn_gym.planning.hardware import Hardware, equip
 from wrsn_gym.planning.heads import place_heads
-from wrsn_gym.planning.layout import sensor_positions
+from wrsn_gym.planning.layout import sensor_positions, target_positions
 from wrsn_gym.planning.stations import place_stations
 from wrsn_gym.planning.terrain import Terrain
 from wrsn_gym.scenario.scenario import Scenario
+
+WHOLE_YEAR = [*range(2, 12), 0, 1]  # from March, whose shade lies between summer's and winter's
 
 
 class Month(NamedTuple):
@@ -29,20 +31,24 @@ class Deployment(NamedTuple):
     sources: Ints
     terrain: Terrain
     months: list[Month]
+    targets: Floats
 
 
 def deploy(
     scenario: Scenario, months: list[int], rng: np.random.Generator, recorded: Weather | None = None
 ) -> Deployment:
     """It depends on the calendar, the climate and the terrain, never on the weather to come or on any action."""
-    layout_rng, terrain_rng, source_rng, station_rng = rng.spawn(4)
+    layout_rng, terrain_rng, source_rng, station_rng, hardware_rng, target_rng = rng.spawn(6)
+    # With a layout seed, every episode must find things in the same places, whichever day it starts on.
+    planned = WHOLE_YEAR if scenario.layout_seed is not None and scenario.start_day is None else months
     sensors, terrain = sensor_positions(scenario, layout_rng), Terrain(scenario, terrain_rng, recorded)
-    hardware = equip(scenario)
-    sources = sensor_sources(scenario, sensors, hardware, terrain, months, source_rng)
+    hardware = equip(scenario, hardware_rng)
+    sources = sensor_sources(scenario, sensors, hardware, terrain, planned, source_rng)
     is_wireless = sources == Source.WIRELESS
     wireless, demand = sensors[is_wireless], float(hardware.own_drain[is_wireless].sum())
-    heads, messages = place_heads(scenario, sensors, terrain, months[0], scenario.head.count)
-    stay = months[:1] if scenario.station.move_monthly else months
+    first = (months if scenario.head.move_monthly else planned)[0]
+    heads, messages = place_heads(scenario, sensors, terrain, first, scenario.head.count)
+    stay = months[:1] if scenario.station.move_monthly else planned
     stations = place_stations(scenario, wireless, demand, terrain, stay, station_rng)
     plan = [Month(months[0], heads, messages, stations)]
     for month in months[1:]:
@@ -52,7 +58,12 @@ def deploy(
         if scenario.station.move_monthly:
             stations = _matched(stations, place_stations(scenario, wireless, demand, terrain, [month], station_rng))
         plan.append(Month(month, heads, messages, stations))
-    return Deployment(sensors, hardware, sources, terrain, plan)
+    return Deployment(sensors, hardware, sources, terrain, plan, target_positions(scenario, sensors, target_rng))
+
+
+def layout_stream(layout_seed: int) -> np.random.Generator:
+    """The one that `deploy` is given in the episode of that seed."""
+    return np.random.default_rng(layout_seed).spawn(1)[0]
 
 
 def _matched(old: Floats, new: Floats) -> Floats:

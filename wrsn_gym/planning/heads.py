@@ -27,6 +27,8 @@ WEISZFELD_TOLERANCE_HOPS = 0.02
 def head_slots(scenario: Scenario) -> int:
     """How many heads the spaces have room for: the number asked for, or well above the number to expect."""
     head = scenario.head
+    if head.positions is not None:
+        return len(head.positions)
     if head.placement == "hexagonal":
         return anchor_slots(scenario)
     if head.placement == "centre":
@@ -43,6 +45,8 @@ def place_heads(
     Facility location places `count` heads, or as many as pay for themselves.
     """
     placement, messages = scenario.head.placement, np.zeros(len(sensors))
+    if scenario.head.positions is not None:
+        return np.array(scenario.head.positions), messages
     if placement == "hexagonal":
         return place_anchors(scenario, sensors), messages
     if placement == "centre":

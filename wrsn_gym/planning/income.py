@@ -35,8 +35,8 @@ def daily_income(scenario: Scenario, exposure: float, windiness: float, climate:
 
 def wireless_income(scenario: Scenario) -> float:
     """What the chargers can promise every sensor, after a random trip to each charge and the refills for both."""
-    charger, given = scenario.charger, scenario.sensor.capacity
+    charger, given = scenario.charger, scenario.mean_capacity
     trip = MEAN_TRIP * math.hypot(*scenario.field[2:])
-    refill = (given + trip * charger.move_energy) / (scenario.station.refill_power or math.inf)
-    errand = trip / charger.speed + charger.docking_time + given / charger.power + refill
+    refill = (given / charger.efficiency + trip * charger.move_energy) / (scenario.station.refill_power or math.inf)
+    errand = trip / charger.speed + charger.docking_time + given / charger.arriving_power + refill
     return scenario.chargers * given / errand / scenario.sensors

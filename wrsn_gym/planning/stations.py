@@ -35,6 +35,8 @@ def place_stations(
     """
     left, bottom, width, height = scenario.field
     station = scenario.station
+    if station.positions is not None:
+        return np.array(station.positions)
     if station.placement == "random":
         return rng.uniform((left, bottom), (left + width, bottom + height), (station.count, 2))
     if station.placement == "centre":
@@ -70,7 +72,7 @@ def best_spots(spots: Floats, region: Ints, income: Floats, wireless: Floats, me
 
 def break_even(scenario: Scenario, demand: float) -> float:
     """The metres from the centroid at which driving to a station and back costs one watt: the paper's alpha."""
-    demand = min(demand, scenario.chargers * scenario.charger.power)
+    demand = min(demand / scenario.charger.efficiency, scenario.chargers * scenario.charger.power)
     refills_per_second = demand / scenario.station.count / scenario.charger.capacity
     watts_per_metre = 2 * scenario.charger.move_energy * refills_per_second
     return 1 / watts_per_metre if watts_per_metre > 0 else math.inf

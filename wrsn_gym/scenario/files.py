@@ -13,6 +13,7 @@ from wrsn_gym.scenario.validation import WholeScenario
 FORMAT = 1
 PRESETS = Path(__file__).parent / "presets"
 VARIANTS = ("wireless-only", "static-sink", "combined-vehicle")  # shipped files that `scenario=` takes by name
+FILE_KEYS = ("positions", "sensor_table", "targets", "weather")  # their paths are relative to the scenario file
 
 Model = TypeVar("Model", bound=WholeScenario)
 
@@ -39,9 +40,10 @@ def _overlay(base: Model, path: Path) -> Model:
         version = values.pop("format", FORMAT)
         if version != FORMAT:
             raise InputError(f"format: this version of wrsn-gym reads format {FORMAT}, got {version!r}")
-        for key in ("positions", "weather"):
-            if isinstance(values.get(key), str) and values[key] not in CLIMATES:
-                values[key] = path.parent / values[key]
+        for table in (part for part in (values, *values.values()) if isinstance(part, dict)):
+            for key in FILE_KEYS:
+                if isinstance(table.get(key), str) and table[key] not in CLIMATES:
+                    table[key] = path.parent / table[key]
         return base.replace(**values)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path}: {error}") from None

@@ -1,23 +1,51 @@
 """The tables of a scenario. Units are SI unless a name says otherwise; docs/scenario.md explains each key."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from wrsn_gym.scenario.validation import Fraction, NonNegative, Parameters, Positive
+from wrsn_gym.errors import naming
+from wrsn_gym.scenario.validation import (
+    Fraction,
+    NonNegative,
+    Parameters,
+    Points,
+    Positive,
+    Spread,
+    number_or_range,
+    optional_points,
+)
 
 MAX_MODES = 8
 MAX_STATION_CELLS = 40_000
+MOST_PACKETS = 6000.0  # a minute
+MAX_HEADS, MAX_STATIONS = 5000, 200
+
+GivenPoints = Annotated[Points | None, BeforeValidator(optional_points)]
+
+
+def _check_count(count: Any, positions: Points, most: int) -> None:
+    if count not in (None, len(positions)):
+        raise ValueError(f"count is {count} but positions has {len(positions)} rows; leave count out")
+    if len(positions) > most:
+        raise ValueError(f"positions must have at most {most} rows, got {len(positions)}")
 
 
 class Sensor(Parameters):
     """A wirelessly charged sensor. Every sensor has its radio."""
 
-    capacity: Positive = 3369.6  # 780 mAh at 1.2 V
+    capacity: Annotated[Spread, number_or_range(1e12, may_be_zero=False)] = 3369.6  # 780 mAh at 1.2 V
     initial_charge: tuple[Fraction, Fraction] = (0.05, 0.5)
     sense_energy: NonNegative = 0.05  # per packet, like the next two
     send_energy: NonNegative = 0.02
     receive_energy: NonNegative = 0.02
+    amplifier_energy: NonNegative = 0.0  # more to send a packet, per square metre of the distance
+    multipath_energy: NonNegative = 0.0  # or per metre to the fourth, where that is more
+    drain: Annotated[Spread, number_or_range(1e12, may_be_zero=True)] = 0.0  # on top of sensing and radio
+    dead_below: NonNegative = 0.0
+    revives: bool = True
+    request_below: Fraction = 0.5
     backlog_packets: NonNegative = 0.0
     release_factor: Annotated[float, Field(gt=0, le=1e4)] = 10.0
 
@@ -57,9 +85,10 @@ class Harvesting(Parameters):
 
 
 class Traffic(Parameters):
-    """The Poisson packets of each sensor, and the control messages."""
+    """The packets of each sensor, and the control messages."""
 
-    packets_per_minute: Annotated[float, Field(gt=0, le=6000)] = 3.0
+    packets_per_minute: Annotated[Spread, number_or_range(MOST_PACKETS, may_be_zero=True)] = 3.0
+    poisson: bool = True
     epoch: Annotated[float, Field(ge=60, le=86400)] = 3600.0
     packet_bits: Positive = 80.0
     bit_rate: Positive = 250e3
@@ -72,7 +101,8 @@ class Head(Parameters):
     kind: Literal["solar", "wireless", "mains", "wired"] = "solar"
     placement: Literal["facility", "distributed", "hexagonal", "centre"] = "facility"
     opening_cost_hops: Positive = 35.0
-    count: Annotated[int | None, Field(ge=1, le=5000)] = None
+    count: Annotated[int | None, Field(ge=1, le=MAX_HEADS)] = None
+    positions: GivenPoints = None  # in place of `placement`
     cluster_hops: Annotated[int, Field(ge=1, le=1000)] = 3
     move_monthly: bool = False
     capacity: Positive = 23220.0  # 2,150 mAh at 3 V
@@ -91,7 +121,11 @@ class Head(Parameters):
             raise ValueError(
                 f"resume_at must be 0.01 or more above rest_below ({self.rest_below}), got {self.resume_at}"
             )
-        if self.placement != "facility" and self.count is not None:
+        if self.positions is not None:
+            _check_count(self.count, self.positions, MAX_HEADS)
+            if self.move_monthly:
+                raise ValueError("move_monthly cannot move heads that positions has fixed")
+        elif self.placement != "facility" and self.count is not None:
             raise ValueError(f"count needs placement 'facility'; {self.placement!r} settles the number itself")
         return self
 
@@ -105,6 +139,14 @@ class Charger(Parameters):
     move_energy: NonNegative = 5.0  # per metre
     docking_time: Annotated[float, Field(ge=1, le=86400)] = 60.0
     interference_radius: NonNegative = 0.0
+    efficiency: Annotated[float, Field(ge=1e-6, le=1)] = 1.0  # the share of what it spends that arrives
+    range: Annotated[float, Field(ge=0, le=1e6)] = 0.0  # 0: it charges only the node that it was sent to
+    falloff: Annotated[float, Field(gt=0, le=1e9)] = 30.0  # the distance at which a quarter of the power arrives
+
+    @property
+    def arriving_power(self) -> float:
+        """Watts into the node at which it stands."""
+        return self.power * self.efficiency
 
 
 class Courier(Parameters):
@@ -118,7 +160,8 @@ class Courier(Parameters):
 class Station(Parameters):
     """Where chargers refill and deliver."""
 
-    count: Annotated[int, Field(ge=1, le=200)] = 1
+    count: Annotated[int, Field(ge=1, le=MAX_STATIONS)] = 1
+    positions: GivenPoints = None  # in place of `placement`
     kind: Literal["mains", "harvesting"] = "mains"
     placement: Literal["centre", "random", "joint", "joint-ddr", "max-energy", "min-travel"] = "centre"
     precision: Annotated[int, Field(ge=1, le=200)] = 10  # a region has about this many cells a side
@@ -133,8 +176,20 @@ class Station(Parameters):
     move_monthly: bool = False
     move_energy: NonNegative = 414.0  # per metre: 11.5 kWh per 100 km
 
+    @model_validator(mode="before")
+    @classmethod
+    def _counted(cls, values: Any) -> Any:
+        if isinstance(values, Mapping) and values.get("positions") is not None:
+            with naming("positions"):
+                points = optional_points(values["positions"]) or ()
+            _check_count(values.get("count"), points, MAX_STATIONS)
+            return {**values, "positions": points, "count": len(points)}
+        return values
+
     @model_validator(mode="after")
     def _grid_fits(self) -> Self:
+        if self.positions is not None and self.move_monthly:
+            raise ValueError("move_monthly cannot move stations that positions has fixed")
         if (cells := self.count * self.precision**2) > MAX_STATION_CELLS:
             raise ValueError(f"count * precision^2 must be at most {MAX_STATION_CELLS:,}, got {cells:,}")
         if self.even_income and self.placement in ("centre", "random"):

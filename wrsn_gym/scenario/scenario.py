@@ -2,14 +2,17 @@
 
 import math
 import os
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from wrsn_gym.arrays import Floats
+from wrsn_gym.errors import InputError, naming
 from wrsn_gym.inputs.climate import CLIMATES
 from wrsn_gym.scenario import parts
-from wrsn_gym.scenario.validation import MAX_SENSORS, Positive, WholeScenario
+from wrsn_gym.scenario.sensor_table import SensorTable, as_sensor_table
+from wrsn_gym.scenario.validation import MAX_SENSORS, Points, Positive, Spread, WholeScenario, as_points, ends_of
 from wrsn_gym.units import MINUTE
 
 MAX_CHARGERS = 1_000
@@ -24,16 +27,27 @@ class Scenario(WholeScenario):
     """
 
     env_keywords = ("scenario", "view", "candidates", "reward", "render_mode")
+    settles: ClassVar[dict[str, tuple[str, ...]]] = {
+        "positions": ("sensors",),
+        "sensor_table": ("sensors", "positions", "sensor_table"),
+        "head.positions": ("count",),
+        "station.positions": ("count",),
+    }
 
     sensors: Annotated[int, Field(ge=1, le=MAX_SENSORS)] = 500
     chargers: Annotated[int, Field(ge=1, le=MAX_CHARGERS)] = 3
     days: Annotated[float, Field(gt=0, le=MAX_DAYS)] = 30.0
     start_day: Annotated[int | None, Field(ge=0, le=364)] = None
-    until: Literal["horizon", "first_death"] = "horizon"
+    until: Literal["horizon", "first_death", "coverage_lost"] = "horizon"
     area_per_sensor: Positive = 45.0
-    positions: Annotated[tuple[tuple[float, float], ...] | None, Field(repr=False)] = None
+    layout: Literal["uniform", "grid", "gaussian", "clusters"] = "uniform"
+    layout_seed: Annotated[int | None, Field(ge=0)] = None
+    positions: Annotated[Points | None, Field(repr=False)] = None
+    sensor_table: Annotated[SensorTable | None, Field(repr=False)] = None
     radio_range: Annotated[float, Field(gt=0, le=1e6)] = 12.0
-    routing: Literal["adaptive", "fixed"] = "adaptive"
+    routing: Literal["adaptive", "fixed", "bounded", "shortest"] = "adaptive"
+    targets: Annotated[int | Points, Field(repr=False)] = 0
+    sensing_range: Annotated[float | None, Field(gt=0, le=1e6)] = None  # None: half the radio range
     weather: str = "long-island"
 
     sensor: parts.Sensor = parts.Sensor()
@@ -47,24 +61,60 @@ class Scenario(WholeScenario):
     stress: parts.Stress = parts.Stress()
     score: parts.Score = parts.Score()
 
+    def __init__(self, **values: Any) -> None:
+        if values.get("sensor_table") is not None:
+            with naming("sensor_table"):
+                table = values["sensor_table"] = as_sensor_table(values["sensor_table"])
+            points = tuple(zip(table.x, table.y, strict=True))
+            with naming("positions"):
+                if values.get("positions") is not None and as_points(values["positions"]) != points:
+                    raise InputError("sensor_table has x and y of its own; give one of the two")
+            if values.get("sensors", len(points)) != len(points):
+                raise InputError(f"sensors is {values['sensors']} but sensor_table has {len(points)} rows")
+            values["positions"] = points
+        super().__init__(**values)
+
     @property
     def field(self) -> tuple[float, float, float, float]:
-        """Left, bottom, width and height of the field, in metres."""
+        """Left, bottom, width and height of the field in which the sensors lie, in metres."""
         if self.positions is None:
             side = math.sqrt(self.sensors * self.area_per_sensor)
             return 0.0, 0.0, side, side
-        (left, bottom), (width, height) = np.min(self.positions, axis=0), np.ptp(self.positions, axis=0)
-        return float(left), float(bottom), float(width), float(height)
+        return _box(np.array(self.positions))
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """The `field`, widened to take in the heads, stations and targets that were given."""
+        given = [*(self.head.positions or ()), *(self.station.positions or ()), *self.given_targets]
+        return _box(np.vstack([self._corners(), given])) if given else self.field
+
+    @property
+    def given_targets(self) -> Points:
+        return () if isinstance(self.targets, int) else self.targets
+
+    @property
+    def sensing_reach(self) -> float:
+        return self.sensing_range or self.radio_range / 2
+
+    @property
+    def capacities(self) -> Floats:
+        """The wireless sensors' batteries: the table's, or the two ends of their range."""
+        return self._values("capacity", self.sensor.capacity)
+
+    @property
+    def mean_capacity(self) -> float:
+        return float(self.capacities.mean())
 
     @property
     def packet_rate(self) -> float:
         """Mean packets a second from one sensor."""
-        return self.traffic.packets_per_minute / MINUTE
+        return float(self._values("packets_per_minute", self.traffic.packets_per_minute).mean()) / MINUTE
 
     @property
     def charger_reserve(self) -> float:
         """Joules to cross the field, fill any sensor and come back."""
-        return self.sensor.capacity + 2 * math.hypot(*self.field[2:]) * self.charger.move_energy
+        filling = float(self.capacities.max()) / self.charger.efficiency
+        return filling + 2 * math.hypot(*self.extent[2:]) * self.charger.move_energy
 
     @property
     def needs_wind(self) -> bool:
@@ -79,6 +129,15 @@ class Scenario(WholeScenario):
             raise ValueError(f"no such file {os.fspath(weather)!r}; allowed: a weather file, {', '.join(CLIMATES)}")
         return os.path.realpath(weather)
 
+    @field_validator("targets", mode="before")
+    @classmethod
+    def _count_or_points(cls, targets: Any) -> Any:
+        if isinstance(targets, int | float | None):
+            if type(targets) is not int or not 0 <= targets <= MAX_SENSORS:
+                raise ValueError(f"must be a whole number up to {MAX_SENSORS}, a file or a table; got {targets!r}")
+            return targets
+        return as_points(targets)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.head.count is not None and self.head.count > self.sensors:
@@ -91,11 +150,60 @@ class Scenario(WholeScenario):
             raise ValueError(
                 "charger.interference_radius needs sensor.backlog_packets above 0, to store what is jammed"
             )
-        _, _, width, height = self.field
-        needed = math.hypot(width, height) * self.charger.move_energy + self.sensor.capacity / 20
+        if self.until == "coverage_lost" and not self.targets:
+            raise ValueError("until 'coverage_lost' needs targets: a number, or a table of x and y")
+        if self.layout != "uniform" and self.positions is not None:
+            raise ValueError(f"layout {self.layout!r} cannot place sensors whose positions are given")
+        self._check_batteries()
+        self._check_charger()
+        return self
+
+    def _check_batteries(self) -> None:
+        table, smallest = self.sensor_table, float(self.capacities.min())
+        harvests = self.harvesting.solar_share + self.harvesting.wind_share > 0
+        harvester = self.harvesting.capacity if table is None or table.capacity is None else smallest
+        if table is not None and table.capacity is None:
+            least = min(smallest, harvester) if harvests else smallest
+            for row, energy in enumerate(table.energy or ()):
+                if energy > least:
+                    raise ValueError(
+                        f"sensor_table: energy is {energy:g} J in row {row}, above a capacity of {least:g} J; give the"
+                        " table a capacity column, or raise sensor.capacity"
+                    )
+        limits = {"95% of the smallest battery": 0.95 * smallest}
+        if harvests:
+            limits["what harvesting.wake_at leaves, less 1% of that battery"] = (
+                self.harvesting.wake_at - 0.01
+            ) * harvester
+        if self.head.kind == "wireless":
+            limits["95% of head.capacity"] = 0.95 * self.head.capacity
+        for reason, limit in limits.items():
+            if self.sensor.dead_below > max(limit, 0.0):
+                raise ValueError(
+                    f"sensor.dead_below must be at most {limit:g} J, {reason}; got {self.sensor.dead_below:g}"
+                )
+
+    def _check_charger(self) -> None:
+        _, _, width, height = self.extent
+        metres = math.hypot(width, height)
+        if self.station.positions is not None:
+            points = self._corners() if self.positions is None else np.array(self.positions)
+            metres = 2 * max(np.min([np.hypot(*(points - spot).T) for spot in self.station.positions], axis=0))
+        needed = metres * self.charger.move_energy + self.capacities.max() / 20 / self.charger.efficiency
         if self.charger.capacity < needed:
             raise ValueError(
                 f"charger.capacity must be at least {needed:.0f} J, to reach a corner of this {width:.0f} x"
                 f" {height:.0f} m field, charge there and return; got {self.charger.capacity:g}"
             )
-        return self
+
+    def _corners(self) -> Floats:
+        left, bottom, width, height = self.field
+        return np.array([(x, y) for x in (left, left + width) for y in (bottom, bottom + height)])
+
+    def _values(self, column: str, spread: Spread) -> Floats:
+        return np.array(getattr(self.sensor_table, column, None) or ends_of(spread))
+
+
+def _box(points: Floats) -> tuple[float, float, float, float]:
+    (left, bottom), (width, height) = points.min(axis=0), np.ptp(points, axis=0)
+    return float(left), float(bottom), float(width), float(height)

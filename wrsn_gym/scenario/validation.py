@@ -1,14 +1,15 @@
 """The base of every group of parameters, and the wording of what is wrong with one."""
 
+import numbers
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 import annotated_types
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from wrsn_gym.errors import InputError, unknown
+from wrsn_gym.errors import InputError, naming, unknown
 from wrsn_gym.inputs.positions import read_positions
 
 MAX_SENSORS = 50_000
@@ -16,6 +17,8 @@ MAX_SENSORS = 50_000
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 NonNegative = Annotated[float, Field(ge=0, le=1e12)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
+Spread: TypeAlias = float | tuple[float, float]  # one value for every sensor, or a range from which each draws
+Points: TypeAlias = tuple[tuple[float, float], ...]
 
 
 class Parameters(BaseModel):
@@ -38,10 +41,12 @@ class WholeScenario(Parameters):
     """All that one env simulates. If it has `positions`, they may be a file or a table, and they set `sensors`."""
 
     env_keywords: ClassVar[tuple[str, ...]] = ("scenario", "render_mode")  # that its env takes beside its keys
+    settles: ClassVar[dict[str, tuple[str, ...]]] = {"positions": ("sensors",)}  # a new value of one drops the others
 
     def __init__(self, **values: Any) -> None:
         if values.get("positions") is not None:
-            values["positions"] = _coordinates(values["positions"])
+            with naming("positions"):
+                values["positions"] = as_points(values["positions"])
             rows = len(values["positions"])
             if values.setdefault("sensors", rows) != rows:
                 raise InputError(f"sensors is {values['sensors']} but positions has {rows} rows; leave sensors out")
@@ -53,8 +58,12 @@ class WholeScenario(Parameters):
     def replace(self, **changes: Any) -> Self:
         """A copy with other values. A table keeps the keys that its dict does not name."""
         values = self.model_dump()
-        if changes.get("positions") is not None:
-            del values["sensors"]
+        for key, settled in self.settles.items():
+            table, _, name = key.rpartition(".")
+            given = changes.get(table, {}) if table else changes
+            if isinstance(given, Mapping) and given.get(name) is not None:
+                for other in settled:
+                    (values[table] if table else values).pop(other, None)
         for key, change in changes.items():
             is_table = isinstance(change, Mapping) and isinstance(values.get(key), dict)
             values[key] = {**values[key], **change} if is_table else change
@@ -68,15 +77,17 @@ def with_later_keys(stored: dict[str, Any], model: type[WholeScenario]) -> dict[
     return defaults | stored | tables
 
 
-def _coordinates(positions: Any) -> tuple[tuple[float, float], ...]:
+def as_points(positions: Any) -> Points:
     """A file or a table of x and y as plain numbers, so that the scenario stands alone."""
     if isinstance(positions, str | os.PathLike):
         positions = read_positions(os.fspath(positions))
-    wanted = f"positions: must be a file, or a table of 1 to {MAX_SENSORS} rows of finite x and y"
+    wanted = f"must be a file, or a table of 1 to {MAX_SENSORS} rows of finite x and y"
     try:
         table = np.asarray(positions, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"{wanted}, got something that is not a table of numbers") from None
+        rows = positions if isinstance(positions, list | tuple) else ()
+        odd = (f"{row!r} in row {index}" for index, row in enumerate(rows) if not _is_point(row))
+        raise InputError(f"{wanted}, got {next(odd, 'something that is not a table of numbers')}") from None
     if table.ndim != 2 or table.shape[1] != 2 or not 1 <= len(table) <= MAX_SENSORS:
         raise InputError(f"{wanted}, got shape {table.shape}")
     if not np.isfinite(table).all():
@@ -85,11 +96,37 @@ def _coordinates(positions: Any) -> tuple[tuple[float, float], ...]:
     return tuple((x, y) for x, y in table.tolist())
 
 
+def _is_point(row: Any) -> bool:
+    return isinstance(row, list | tuple) and len(row) == 2 and all(isinstance(value, numbers.Real) for value in row)
+
+
+def optional_points(positions: Any) -> Points | None:
+    return None if positions is None else as_points(positions)
+
+
+def number_or_range(most: float, may_be_zero: bool) -> BeforeValidator:
+    """For a `Spread`."""
+    allowed = f"a number {'from' if may_be_zero else 'above'} 0 up to {most:g}, or [low, high] to draw from"
+
+    def check(value: Any) -> Any:
+        ends = value if isinstance(value, tuple) and len(value) == 2 else (value, value)
+        if not all(type(end) in (int, float) and (0 < end <= most or (may_be_zero and end == 0)) for end in ends):
+            raise ValueError(f"must be {allowed}; got {list(value) if isinstance(value, tuple) else value!r}")
+        if ends[0] > ends[1]:
+            raise ValueError(f"a range must be [low, high], got {list(ends)}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def ends_of(spread: Spread) -> tuple[float, float]:
+    return spread if isinstance(spread, tuple) else (spread, spread)
+
+
 def _plain(value: Any) -> Any:
-    """Strict checks refuse `True` for 1 and "5" for 5, but numpy's scalars and TOML's lists are welcome."""
-    if isinstance(value, list):
-        return tuple(map(_plain, value))
-    return value.item() if isinstance(value, np.generic) else value
+    """Strict checks refuse `True` for 1 and "5" for 5, but numpy's values and TOML's lists are welcome."""
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return tuple(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
 def _explain(model: type[BaseModel], error: ValidationError) -> InputError:

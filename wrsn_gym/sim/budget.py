@@ -51,6 +51,8 @@ def share_out(cost: Floats, power: float) -> Budget:
 def budget(network: Network, costs: ServiceCosts) -> Budget:
     """What the chargers, and the energy now in the wireless sensors, can carry until the horizon."""
     scenario, wireless = network.scenario, network.rechargeable
-    stored_power = network.energy[wireless].sum() / max(scenario.days * DAY - network.time, 3 * DAY)
-    power = UTILISATION * scenario.chargers * scenario.charger.power + stored_power
+    stored_power = np.maximum(network.energy[wireless] - scenario.sensor.dead_below, 0.0).sum() / max(
+        scenario.days * DAY - network.time, 3 * DAY
+    )
+    power = UTILISATION * scenario.chargers * scenario.charger.arriving_power + stored_power
     return share_out(costs.at(network.planned_hops)[: scenario.sensors][wireless[: scenario.sensors]], power)

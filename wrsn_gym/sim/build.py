@@ -6,19 +6,21 @@ from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.inputs.weather import Weather, month_of_hour
 from wrsn_gym.planning.composition import Source
-from wrsn_gym.planning.deployment import Deployment, deploy
+from wrsn_gym.planning.deployment import Deployment, deploy, layout_stream
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim import records
 from wrsn_gym.sim.engine import start
 from wrsn_gym.sim.places import lay_out
 from wrsn_gym.sim.records import NOBODY, Records, World
-from wrsn_gym.sim.traffic import poisson_table
+from wrsn_gym.sim.rules import fit_to_traffic
 from wrsn_gym.units import wind_power
 
 
 def build_world(scenario: Scenario, rules: Records, recorded: Weather | None, seed: int) -> World:
     """Deployment, weather, batteries and traffic each have a stream of their own, which nothing else draws on."""
     deployment_rng, weather_rng, battery_rng, traffic_rng = np.random.default_rng(seed).spawn(4)
+    if scenario.layout_seed is not None:
+        deployment_rng = layout_stream(scenario.layout_seed)
     if recorded is None:
         weather = generate_weather(scenario.weather, weather_rng, scenario.days, scenario.start_day)
     else:
@@ -27,10 +29,8 @@ def build_world(scenario: Scenario, rules: Records, recorded: Weather | None, se
     month_rows = (calendar - calendar[0]) % 12
     months = ((calendar[0] + np.arange(month_rows.max() + 1)) % 12).tolist()
     deployment = deploy(scenario, months, deployment_rng, recorded)
-    places, links = lay_out(scenario, deployment)
-
-    rules = rules.copy()
-    rules["traffic_key"] = traffic_rng.bit_generator.random_raw()
+    places, targets, links = lay_out(scenario, deployment)
+    rules, poisson = fit_to_traffic(rules, scenario, deployment.hardware.rate, traffic_rng.bit_generator.random_raw())
     nodes, stations = _nodes(scenario, deployment, battery_rng), deployment.months[0].stations
     world = World(
         rules=rules,
@@ -39,8 +39,9 @@ def build_world(scenario: Scenario, rules: Records, recorded: Weather | None, se
         chargers=_chargers(scenario, stations),
         stations=_stations(scenario, stations),
         weather=_hours(scenario, weather, month_rows),
-        poisson=poisson_table(scenario.packet_rate * scenario.traffic.epoch)[1],
+        poisson=poisson,
         places=places,
+        targets=targets,
         links=links,
         queue=np.zeros(len(nodes) + 1, np.int32),
     )
@@ -59,22 +60,24 @@ def _hours(scenario: Scenario, weather: Weather, month_rows: Ints) -> Records:
 
 def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator) -> Records:
     nodes = records.blank_nodes(scenario.sensors + len(deployment.months[0].heads))
-    hardware, relaying = deployment.hardware, scenario.sensor.send_energy + scenario.sensor.receive_energy
-    nodes["alive"], nodes["claimed_by"] = True, NOBODY
-    nodes["relay_drain"] = relaying * hardware.rate.mean()
+    nodes["alive"], nodes["claimed_by"], nodes["asked_at"], nodes["asks_below"] = True, NOBODY, np.inf, -np.inf
 
     sensors, wireless = nodes[: scenario.sensors], deployment.sources == Source.WIRELESS
+    hardware, table = deployment.hardware, scenario.sensor_table
     sensors["is_sensor"], sensors["rechargeable"], sensors["duty"] = True, wireless, 1.0
-    sensors["capacity"] = np.where(wireless, hardware.capacity, scenario.harvesting.capacity)
-    sensors["rate"], sensors["own_drain"] = hardware.rate, hardware.own_drain
-    sensors["hop_drain"] = relaying * hardware.rate
-    sensors["wake_at"] = np.where(wireless, np.inf, scenario.harvesting.wake_at * scenario.harvesting.capacity)
-    sensors["energy"] = sensors["capacity"] * rng.uniform(*scenario.sensor.initial_charge, scenario.sensors)
+    is_given = table is not None and table.capacity is not None
+    sensors["capacity"] = np.where(wireless | is_given, hardware.capacity, scenario.harvesting.capacity)
+    sensors["rate"], sensors["base_drain"] = hardware.rate, hardware.base_drain
+    sensors["wake_at"] = np.where(wireless, np.inf, scenario.harvesting.wake_at * sensors["capacity"])
+    drawn = sensors["capacity"] * rng.uniform(*scenario.sensor.initial_charge, scenario.sensors)
+    sensors["energy"] = drawn if table is None or table.energy is None else table.energy
 
     heads, head = nodes[scenario.sensors :], scenario.head
     heads["is_head"], heads["rechargeable"], heads["wired"] = True, head.kind == "wireless", head.kind == "wired"
     heads["mains"] = head.kind in ("mains", "wired")
     heads["capacity"], heads["energy"], heads["wake_at"] = head.capacity, head.initial_charge * head.capacity, np.inf
+    nodes["chargeable"] = nodes["rechargeable"]
+    nodes["sleep_at"] = nodes["dead_below"] = scenario.sensor.dead_below * (nodes["is_sensor"] | nodes["rechargeable"])
     if head.kind == "solar":
         heads["sleep_at"], heads["wake_at"] = head.rest_below * head.capacity, head.resume_at * head.capacity
     return nodes
@@ -82,7 +85,7 @@ def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator)
 
 def _state(scenario: Scenario, nodes: Records, stations: Floats) -> Records:
     state = np.zeros(1, records.STATE)
-    state["initial"], state["first_death"] = nodes["energy"].sum(), np.inf
+    state["initial"], state["first_death"], state["first_loss"] = nodes["energy"].sum(), np.inf, np.inf
     state["courier_x"], state["courier_y"] = stations[0]
     state["courier_stop"], state["courier_due"] = NOBODY, 0.0 if scenario.courier.enabled else np.inf
     return state

@@ -4,11 +4,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wrsn_gym.compiled import kernel
+from wrsn_gym.compiled import kernel, merged
 from wrsn_gym.sim.chargers import end_phase
+from wrsn_gym.sim.charging import spread_all_charges
 from wrsn_gym.sim.courier import courier_arrives
+from wrsn_gym.sim.coverage import check_coverage
 from wrsn_gym.sim.life import come_up, go_down, switch_release
-from wrsn_gym.sim.nodes import refresh, settle, time_to_backlog_event, time_to_battery_event, time_to_overflow
+from wrsn_gym.sim.nodes import (
+    refresh,
+    settle,
+    time_to_backlog_event,
+    time_to_battery_event,
+    time_to_overflow,
+    watch_battery,
+)
 from wrsn_gym.sim.orders import give_order
 from wrsn_gym.sim.records import NOBODY, Phase, Record, Records, World
 from wrsn_gym.sim.seasons import settle_heads, start_hour
@@ -30,9 +39,11 @@ def start(world: World) -> None:
     for index in range(len(nodes)):
         if nodes[index].energy <= nodes[index].sleep_at and not nodes[index].mains:
             go_down(world, index)
+        watch_battery(world.rules[0], world.state[0], nodes[index])
+    check_coverage(world)
 
 
-@kernel
+@merged
 def step(world: World, site: int, level: int, approach: int) -> Outcome:
     """Give the deciding charger its order and run until a charger is free."""
     rules, state = world.rules[0], world.state[0]
@@ -72,7 +83,7 @@ def _first_free(chargers: Records) -> int:
     return NOBODY
 
 
-@kernel
+@merged
 def _next_event(world: World) -> None:
     rules, state, chargers = world.rules[0], world.state[0], world.chargers
     next_epoch, next_hour = (state.epoch + 1) * rules.epoch, (state.hour + 1) * HOUR
@@ -95,6 +106,8 @@ def _next_event(world: World) -> None:
     for index in range(len(chargers)):
         if chargers[index].due <= time:
             end_phase(world, chargers[index])
+    if state.rerouted:
+        check_coverage(world)
 
 
 @kernel
@@ -104,10 +117,11 @@ def _pass_time(rules: Record, state: Record, time: float) -> None:
     state.distance += state.moving * rules.speed * elapsed
     state.waiting_time += max(state.waiting + state.inflow * elapsed / 2, 0.0) * elapsed
     state.waiting += state.inflow * elapsed
+    state.uncovered_time += state.uncovered * elapsed
     state.time = time
 
 
-@kernel
+@merged
 def _serve_due_nodes(world: World) -> None:
     """The alarm may be stale, in which case nothing is due and it is only set again."""
     state, nodes = world.state[0], world.nodes
@@ -119,7 +133,7 @@ def _serve_due_nodes(world: World) -> None:
     state.alarm = min(state.alarm, soonest)
 
 
-@kernel
+@merged
 def _node_event(world: World, index: int) -> None:
     rules, state, node = world.rules[0], world.state[0], world.nodes[index]
     settle(state, node)
@@ -136,6 +150,8 @@ def _node_event(world: World, index: int) -> None:
     elif node.power < 0:
         node.energy = node.sleep_at
         go_down(world, index)
+        if node.charging > 0 and not node.chargeable:
+            spread_all_charges(world)
     elif not node.alive and node.wake_at <= node.capacity:
         come_up(world, index)
     else:

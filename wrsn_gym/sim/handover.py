@@ -13,7 +13,7 @@ def appoint_stand_ins(world: World, head: int) -> None:
     the fullest of equals, among those with `stand_in_charge` left.
     """
     rules, state, nodes = world.rules[0], world.state[0], world.nodes
-    reach = 1
+    reach = whole(1)
     for index in range(rules.sensors):
         node = nodes[index]
         if node.home == head:

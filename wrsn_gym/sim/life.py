@@ -1,8 +1,10 @@
 """Nodes dropping out of the network and coming back."""
 
-from wrsn_gym.compiled import kernel
+import numpy as np
+
+from wrsn_gym.compiled import kernel, whole
 from wrsn_gym.sim.handover import appoint_stand_ins, dismiss_stand_ins
-from wrsn_gym.sim.nodes import set_backlog_rates, settle
+from wrsn_gym.sim.nodes import close_request, set_backlog_rates, settle
 from wrsn_gym.sim.records import Phase, World
 from wrsn_gym.sim.routing import add_flow, join, leave, route_all
 
@@ -16,7 +18,10 @@ def go_down(world: World, index: int) -> None:
     state.dead += node.is_sensor
     if node.is_sensor or node.rechargeable:
         state.first_death = min(state.first_death, state.time)
-        state.terminated = rules.stop_at_first_death
+        state.terminated |= rules.stop_at_first_death
+        if not rules.revives:
+            node.chargeable, node.wake_at = False, np.inf
+            close_request(state, node)
         leave(world, index)
         return
     state.handovers += 1
@@ -67,6 +72,7 @@ def switch_release(world: World, index: int) -> None:
         node.backlog, node.backlog_time = 0.0, 0.0
         set_backlog_rates(state, node, 0.0, 0.0)
     else:
-        load, worth = rules.release_rate, rules.release_rate * node.backlog_time / node.backlog
+        load = rules.release_factor * node.rate
+        worth = load * node.backlog_time / node.backlog
         set_backlog_rates(state, node, -load, -worth)
-    add_flow(rules, state, world.nodes, index, load, worth, 0)
+    add_flow(rules, state, world.nodes, index, load, worth, whole(0))

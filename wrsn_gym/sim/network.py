@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.compiled import compiled
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sim.chargers import charger_energy_at, position_at
 from wrsn_gym.sim.courier import courier_goal
-from wrsn_gym.sim.nodes import energy_at
+from wrsn_gym.sim.nodes import asked_since, energy_at, usable_at
+from wrsn_gym.sim.phases import charger_energy_at, position_at
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status, World
 from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
@@ -63,7 +63,7 @@ class Network:
 
     @property
     def lifetime(self) -> Floats:
-        """Seconds of energy left at the present drain: zero for a node that is down."""
+        """Seconds until it dies, at the present drain: zero for a node that is down."""
         return _frozen(_batteries(self._nodes, self.time)[1])
 
     @property
@@ -83,7 +83,24 @@ class Network:
 
     @property
     def rechargeable(self) -> Bools:
-        return self._column("rechargeable")
+        """It lives on the chargers, and has not died for good."""
+        return self._column("chargeable")
+
+    @property
+    def requests(self) -> dict[int, float]:
+        """The nodes that ask for a charge, each with the time since which it has; the oldest request first."""
+        since = _asked_since(self._nodes, self.time)
+        asking = np.argsort(since, kind="stable")[: np.count_nonzero(since < np.inf)]
+        return dict(zip(asking.tolist(), since[asking].tolist(), strict=True))
+
+    @property
+    def target_position(self) -> Floats:
+        return _points(self._simulation.world.targets)
+
+    @property
+    def target_covered(self) -> Bools:
+        """A sensor within sensing range of it is alive and has a route."""
+        return _frozen(self._simulation.world.targets["covered"].copy())
 
     @property
     def parent(self) -> Ints:
@@ -237,8 +254,16 @@ def _batteries(nodes: Records, time: float) -> Floats:
     for index in range(len(nodes)):
         node = nodes[index]
         rows[0, index] = energy_at(node, time)
-        rows[1, index] = rows[0, index] / node.drain if node.drain > 0 else (np.inf if node.alive else 0.0)
+        rows[1, index] = usable_at(node, time) / node.drain if node.drain > 0 else (np.inf if node.alive else 0.0)
     return rows
+
+
+@compiled
+def _asked_since(nodes: Records, time: float) -> Floats:
+    since = np.empty(len(nodes))
+    for index in range(len(nodes)):
+        since[index] = asked_since(nodes[index], energy_at(nodes[index], time))
+    return since
 
 
 @compiled

@@ -20,10 +20,41 @@ def buffer_at(node: Record, time: float) -> float:
 
 
 @kernel
-def radio_drain(rules: Record, own: float, load: float) -> float:
-    """Watts to pass on `load` packets a second, of which `own` were not received. Heads pay to upload alike."""
-    watts: float = load * rules.send_energy + (load - own) * rules.receive_energy
-    return watts
+def usable_at(node: Record, time: float) -> float:
+    """The energy that it can spend before it dies."""
+    usable: float = max(energy_at(node, time) - node.dead_below, 0.0)
+    return usable
+
+
+@kernel
+def asked_since(node: Record, energy: float) -> float:
+    """When its open request began, given its `energy` now; infinity if it has none."""
+    if energy > node.asks_below:
+        return float(node.asked_at)
+    return float(node.stamp + max(node.energy - node.asks_below, 0.0) / max(-node.power, 1e-300))
+
+
+@kernel
+def close_request(state: Record, node: Record) -> None:
+    """Of a settled node, which will not ask again before `watch_battery`."""
+    if node.asked_at < np.inf:
+        state.closed_requests += 1
+        state.request_time += state.time - node.asked_at
+    node.asked_at, node.asks_below = np.inf, -np.inf
+
+
+@kernel
+def request_level(rules: Record, node: Record) -> float:
+    return float(max(rules.request_below * node.capacity, node.sleep_at))
+
+
+@kernel
+def watch_battery(rules: Record, state: Record, node: Record) -> None:
+    """A settled node will ask when it is low; at once, if it is low already."""
+    if node.chargeable and node.energy <= request_level(rules, node):
+        node.asked_at = state.time
+    elif node.chargeable:
+        node.asks_below = request_level(rules, node)
 
 
 @kernel
@@ -45,6 +76,8 @@ def settle(state: Record, node: Record) -> None:
     """Bring a node up to the present at its old rates, and book what happened."""
     elapsed = state.time - node.stamp
     energy = node.energy + node.power * elapsed
+    if energy <= node.asks_below:  # a request is no event: its time is worked out afterwards
+        node.asked_at, node.asks_below = asked_since(node, energy), -np.inf
     if node.eventful:
         _settle_flows(state, node, elapsed)
         state.spilled += max(energy - node.capacity, 0.0)
@@ -66,10 +99,11 @@ def refresh(rules: Record, state: Record, node: Record) -> None:
     if not node.alive:
         node.status, node.drain = Status.DOWN, 0.0
     elif node.hops == NO_ROUTE:
-        node.status, node.drain = Status.CUT_OFF, node.packets * rules.sense_energy
+        node.status, node.drain = Status.CUT_OFF, node.packets * rules.sense_energy + node.base_drain
     else:
         node.status = Status.CONNECTED
-        node.drain = node.packets * rules.sense_energy + radio_drain(rules, node.packets, node.load)
+        radio = node.load * node.send_energy + (node.load - node.packets) * rules.receive_energy  # a head uploads
+        node.drain = node.packets * rules.sense_energy + radio + node.base_drain
     if node.eventful or node.is_head or rules.backlog_capacity + node.harvest + node.charging > 0:
         seconds = _refresh_flows(rules, state, node)
     else:
@@ -102,12 +136,12 @@ def spend_on_messages(rules: Record, state: Record, node: Record, messages: floa
 
 @kernel
 def time_to_battery_event(node: Record) -> float:
-    """Until it runs down, wakes by its own harvest, or is filled by a charger."""
+    """Until it runs down, wakes by its own harvest, or is filled by its own charger."""
     if node.power <= 0:
         return _time_to_run_down(node)
     if not node.alive and node.wake_at <= node.capacity:
         seconds: float = (node.wake_at - node.energy) / node.power
-    elif node.charging > 0:
+    elif node.docked:
         seconds = (node.capacity - node.energy) / node.power
     else:
         return np.inf

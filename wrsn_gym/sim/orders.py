@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wrsn_gym.compiled import kernel
+from wrsn_gym.compiled import kernel, merged
 from wrsn_gym.sim.chargers import set_off, wait
 from wrsn_gym.sim.nodes import buffer_at, energy_at, spend_on_messages
 from wrsn_gym.sim.records import NOBODY, Record, World
@@ -21,15 +21,15 @@ def distance_to(charger: Record, x: float, y: float) -> float:
 
 @kernel
 def spare_energy(rules: Record, charger: Record, node: Record, distance: float) -> float:
-    """What the charger could give at a node `distance` away and still reach a station."""
-    spare: float = charger.energy - (distance + node.to_station) * rules.move_energy
+    """What the charger could make arrive at a node `distance` away and still reach a station."""
+    spare: float = (charger.energy - (distance + node.to_station) * rules.move_energy) * rules.efficiency
     return spare
 
 
 @kernel
 def may_charge(node: Record, energy: float, spare: float) -> bool:
     least = node.capacity * (1 / FULL)
-    return bool(node.rechargeable & (node.claimed_by == NOBODY) & (min(node.capacity - energy, spare) >= least))
+    return bool(node.chargeable & (node.claimed_by == NOBODY) & (min(node.capacity - energy, spare) >= least))
 
 
 @kernel
@@ -78,7 +78,7 @@ def give_order(world: World, site: int, level: int, approach: int) -> bool:
     return False
 
 
-@kernel
+@merged
 def _visit(world: World, charger: Record, site: int, level: int, approach: int) -> bool:
     rules, state, node = world.rules[0], world.state[0], world.nodes[site]
     spare = spare_energy(rules, charger, node, distance_to(charger, node.x, node.y))

@@ -1,5 +1,7 @@
 """A deployment as the kernels read it: for each month, what stands where, what it can harvest and whom it can hear."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
@@ -10,11 +12,11 @@ from wrsn_gym.planning.deployment import Deployment, Month
 from wrsn_gym.planning.links import links_within
 from wrsn_gym.planning.tours import shortest_order
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sim.records import NOBODY, PLACE, Records
+from wrsn_gym.sim.records import NOBODY, PLACE, TARGET, Records
 
 
-def lay_out(scenario: Scenario, deployment: Deployment) -> tuple[Records, NDArray[np.int32]]:
-    """`World.places` and `World.links`."""
+def lay_out(scenario: Scenario, deployment: Deployment) -> tuple[Records, Records, NDArray[np.int32]]:
+    """`World.places`, `World.targets` and `World.links`."""
     sensors, first = deployment.sensors, deployment.months[0]
     nodes = len(sensors) + len(first.heads)
     places = np.zeros((len(deployment.months), nodes + len(first.stations)), PLACE)
@@ -31,7 +33,14 @@ def lay_out(scenario: Scenario, deployment: Deployment) -> tuple[Records, NDArra
         _equip(scenario, deployment, month.number, points, row)
         if scenario.courier.enabled:
             _route_courier(sensors, month, row)
-    return places, np.concatenate(links)
+    targets = np.zeros(len(deployment.targets), TARGET)
+    if len(targets):
+        sensing: Any = cKDTree(sensors).query_ball_point(deployment.targets, scenario.sensing_reach, return_sorted=True)
+        bounds = np.cumsum([sum(map(len, links)), *map(len, sensing)])
+        (targets["x"], targets["y"]), targets["first_link"] = deployment.targets.T, bounds[:-1]
+        targets["end_link"] = bounds[1:]
+        links.append(np.concatenate(list(sensing)).astype(np.int32))
+    return places, targets, np.concatenate(links)
 
 
 def _equip(scenario: Scenario, deployment: Deployment, month: int, points: Floats, row: Records) -> None:

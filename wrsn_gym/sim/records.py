@@ -16,6 +16,7 @@ Records: TypeAlias = NDArray[Any]
 CACHE_LINE = 64  # bytes
 NOBODY = -1
 NO_ROUTE = 1_000_000  # hops
+NO_WAY = 2**62
 
 
 class Status(IntEnum):
@@ -39,7 +40,7 @@ def record_type(**fields: str) -> np.dtype[Any]:
     return _RECORD_TYPES[-1]
 
 
-# Sensors, then heads. What is read of every node at every step fills the first cache line.
+# Sensors, then heads. The fields are in order of how often they are read, so that most work stays in few cache lines.
 NODE = record_type(
     x="f8",
     y="f8",
@@ -55,46 +56,56 @@ NODE = record_type(
     is_head="?",  # a head, or a sensor standing in for one
     drain="f8",
     to_station="f8",  # metres to the nearest
-    buffer="f8",  # packets waiting for a charger
-    inflow="f8",  # packets a second into the buffer
+    dead_below="f8",  # zero for a solar head, which only rests
+    way="i8",  # the length of its route, in what the routing counts
     hops="i4",
     carried="i4",  # sensors whose data passes through, itself included
-    planned_carried="i4",
+    parent="i4",
     claimed_by="i4",
     is_sensor="?",
-    rechargeable="?",
+    rechargeable="?",  # it lives on the chargers
+    chargeable="?",  # and has not died for good
+    docked="?",  # the charger that claimed it is charging
     mains="?",  # it never runs down
     wired="?",  # it has a line to the base
     jammed="?",
     queued="?",
-    parent="i4",
-    planned_parent="i4",
-    home="i4",  # the head of its cluster
-    home_hops="i4",
     first_link="i4",
     end_link="i4",
-    mark="i4",  # scratch
     packets="f8",  # its own, a second
     load="f8",  # packets a second through it, its own included
     duty="f8",  # its working mode: the share of the offered sensing that it does
     worth="f8",  # seconds of sensing that pass through it each second
-    serving="f8",  # the part of that which its buffer takes in
+    base_drain="f8",  # whatever it senses or sends
+    send_energy="f8",  # per packet, to its parent
+    sleep_at="f8",
+    asks_below="f8",  # the energy at which it will ask for a charge; minus infinity if it will not
+    buffer="f8",  # packets waiting for a charger
+    inflow="f8",  # packets a second into the buffer
     harvest="f8",
     charging="f8",
-    sleep_at="f8",
-    wake_at="f8",
     down_time="f8",
     cut_off_time="f8",
-    backlog="f8",  # its own packets, stored while it had no route
     backlog_rate="f8",
-    backlog_time="f8",  # the seconds of sensing that they hold
     backlog_time_rate="f8",
-    rate="f8",  # its own packets a second, at mean traffic like the next four
+    backlog="f8",  # its own packets, stored while it had no route
+    backlog_time="f8",  # the seconds of sensing that they hold
+    serving="f8",  # the part of `worth` which its buffer takes in
+    wake_at="f8",
+    asked_at="f8",  # the time of its open request, or infinity
+    planned_way="i8",
+    planned_parent="i4",
+    planned_carried="i4",
+    home="i4",  # the head of its cluster
+    home_hops="i4",
+    rate="f8",  # its own packets a second: at mean traffic, like the next five
+    planned_relaying="f8",  # other sensors' packets a second
     own_drain="f8",  # if it relayed nothing
     relay_drain="f8",  # more for each sensor whose data it relays
     hop_drain="f8",  # what its data costs each node that relays it
     planned_drain="f8",
-    padding="(1,)f8",  # to a whole, odd number of cache lines
+    mark="i8",  # scratch
+    padding="(9,)f8",  # to a whole, odd number of cache lines
 )
 
 CHARGER = record_type(
@@ -108,7 +119,7 @@ CHARGER = record_type(
     goal_x="f8",
     goal_y="f8",
     due="f8",  # the end of this phase
-    to_give="f8",
+    to_give="f8",  # joules that are to arrive
     to_take="f8",  # at a station
     cargo="f8",  # packets
     site="i8",
@@ -134,8 +145,11 @@ PLACE = record_type(
     next_stop="i8",  # of the courier; the first station holds the first
 )
 
-# The Poisson distribution of one sensor's packets in one epoch, laid out for inversion in constant time.
-POISSON_ROW = record_type(cumulative="f8", start="i8")
+# If all sensors have one mean: the distribution of an epoch's packets, laid out for inversion in constant time.
+# Otherwise a row for each sensor, with its `mean`, its likeliest count in `start`, and the distribution at that count.
+POISSON_ROW = record_type(cumulative="f8", start="i8", chance="f8", mean="f8")
+
+TARGET = record_type(x="f8", y="f8", first_link="i4", end_link="i4", covered="?")  # the links are to those who sense it
 
 RULES = record_type(
     sensors="i8",
@@ -143,7 +157,13 @@ RULES = record_type(
     wait_site="i8",
     horizon="f8",
     stop_at_first_death="?",
+    stop_at_lost_coverage="?",
     fixed_routing="?",
+    bounded_routing="?",
+    shortest_routing="?",
+    revives="?",
+    is_poisson="?",
+    equal_rates="?",
     reselect="?",
     heads_move="?",
     stations_move="?",
@@ -156,21 +176,28 @@ RULES = record_type(
     epoch="f8",
     traffic_key="u8",
     fewest_packets="i8",
-    packet_rate="f8",
+    packet_rate="f8",  # the sensors' mean
     packet_time="f8",  # seconds to upload one
     sense_energy="f8",
     send_energy="f8",
+    amplifier_energy="f8",
+    multipath_energy="f8",
     receive_energy="f8",
     message_energy="f8",
     buffer_capacity="f8",
     backlog_capacity="f8",
-    release_rate="f8",
+    release_factor="f8",
+    request_below="f8",
     modes="(8,)f8",  # room for `parts.MAX_MODES`
     mode_count="i8",
     mode_band="f8",
     stand_in_charge="f8",
     charger_capacity="f8",
-    charge_power="f8",
+    charge_power="f8",  # that arrives where a charger stands
+    efficiency="f8",
+    spending_power="f8",  # that it spends on that
+    charge_range="f8",
+    falloff="f8",
     speed="f8",
     move_energy="f8",
     docking_time="f8",
@@ -201,6 +228,13 @@ STATE = record_type(
     scripted_orders="i8",  # those that a view gave by itself
     masked_orders="i8",
     dead="i8",  # sensors
+    charges="i8",
+    closed_requests="i8",
+    request_time="f8",  # that those waited
+    rerouted="?",  # since the targets were last looked at
+    uncovered="i8",  # targets
+    uncovered_time="f8",
+    first_loss="f8",  # of a target
     mean_charge="f8",  # of the sensors, when the epoch began
     demand="f8",  # watts that the chargers would have to give to keep every sensor alive, at mean traffic
     # The present rates of the score's three integrals, and the integrals.
@@ -244,6 +278,7 @@ class World(NamedTuple):
     weather: Records
     poisson: Records
     places: Records  # month by node, then station
+    targets: Records
     links: NDArray[np.int32]
     queue: NDArray[np.int32]  # scratch, one place per node and one to spare
 

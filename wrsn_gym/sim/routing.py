@@ -1,20 +1,25 @@
 """Routing trees, mended in place when a node leaves or joins.
 
-A sensor sends to the neighbour with the fewest hops to a working head; of equals, to the nearest, then the first.
-Under fixed routing it may only use the parent that it would have if every sensor were alive.
+A sensor sends to the neighbour with the shortest way to a working head, in hops or in metres; of equals, to the
+nearest, then the first. Under fixed routing it may only use the parent that it would have if every sensor were alive;
+under bounded routing, only one that keeps the hops that it would then have.
 """
 
-from wrsn_gym.compiled import inlined, kernel, whole
-from wrsn_gym.sim.nodes import mean_drain, own_flow, refresh, settle
-from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Record, Records, World
+import numpy as np
+
+from wrsn_gym.compiled import inlined, kernel, merged, whole
+from wrsn_gym.sim.nodes import own_flow, refresh, settle
+from wrsn_gym.sim.planned_routes import is_nearer, link_length, plan_routes
+from wrsn_gym.sim.radio import send_energy
+from wrsn_gym.sim.records import NO_ROUTE, NO_WAY, NOBODY, Record, Records, World
 
 
 @kernel
 def leave(world: World, index: int) -> None:
     """Take a node that has just gone down, or been jammed, out of its tree, and find new routes for those behind it."""
     rules, state, nodes, orphans = world.rules[0], world.state[0], world.nodes, world.queue
-    _shift_tree(rules, state, nodes, nodes[index], nodes[index].parent, -1)
-    orphans[0], count, done = index, 1, 0
+    _shift_tree(rules, state, nodes, nodes[index], whole(nodes[index].parent), whole(-1))
+    orphans[0], count, done = index, whole(1), 0
     while done < count:
         node = nodes[orphans[done]]
         if node.carried > node.is_sensor:
@@ -27,41 +32,28 @@ def leave(world: World, index: int) -> None:
     _reconnect(world, count)
 
 
-@kernel
+@merged
 def join(world: World, index: int) -> None:
     """Connect a node that has just come up, and move to it all those for whom it is the better route."""
     _isolate(world.rules[0], world.state[0], world.nodes[index])
     world.queue[0] = index
-    _reconnect(world, 1)
+    _reconnect(world, whole(1))
 
 
 @kernel
 def route_all(world: World) -> None:
     """Route everything afresh, after the set of heads has changed."""
-    _plan(world, False)
+    plan_routes(world, np.bool_(False))
     rules, state = world.rules[0], world.state[0]
-    heads, state.demand = 0, 0.0
+    heads, state.demand = whole(0), 0.0
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         _isolate(rules, state, node)
-        node.planned_drain = mean_drain(node, node.planned_carried)
         state.demand += node.rechargeable * node.planned_drain
         if node.is_head:
             world.queue[heads] = index
             heads += 1
     _reconnect(world, heads)
-
-
-@kernel
-def form_clusters(world: World) -> None:
-    """Give each node the head that it would use if all were well. No sensor may be standing in."""
-    nodes = world.nodes
-    _plan(world, True)
-    for index in range(len(nodes)):
-        head = index
-        while nodes[head].planned_parent != NOBODY:
-            head = nodes[head].planned_parent
-        nodes[index].home, nodes[index].home_hops = head, nodes[index].planned_hops
 
 
 @kernel
@@ -82,15 +74,14 @@ def add_flow(rules: Record, state: Record, nodes: Records, index: int, load: flo
 @kernel
 def best_parent(world: World, index: int) -> int:
     """The neighbour that a sensor should send to, even if it is dead itself. Links are in order of preference."""
-    nodes = world.nodes
-    node = nodes[index]
-    if world.rules[0].fixed_routing:
+    rules, nodes, node = world.rules[0], world.nodes, world.nodes[index]
+    if rules.fixed_routing:
         usable = node.planned_parent != NOBODY and nodes[node.planned_parent].hops < NO_ROUTE
-        return int(node.planned_parent) if usable else NOBODY
-    best, fewest = NOBODY, NO_ROUTE
+        return whole(node.planned_parent) if usable else NOBODY
+    best, least = NOBODY, node.planned_way + 1 if rules.bounded_routing else NO_WAY
     for link in range(node.first_link, node.end_link):
-        hops = nodes[world.links[link]].hops
-        best, fewest = (world.links[link], hops) if hops < fewest else (best, fewest)
+        way = nodes[world.links[link]].way + link_length(rules, node, nodes[world.links[link]])
+        best, least = (world.links[link], way) if way < least else (best, least)
     return best
 
 
@@ -110,14 +101,14 @@ def route_if_alive(world: World, index: int) -> tuple[int, int, int]:
 def _reconnect(world: World, count: int) -> None:
     """Give the first `count` nodes of the queue their best routes, and spread the news as far as it helps."""
     rules, state, nodes, queue = world.rules[0], world.state[0], world.nodes, world.queue
-    back = 0
+    back, state.rerouted = 0, True
     for place in range(count):
         index = whole(queue[place])
         node = nodes[index]
         if not node.alive or node.jammed:
             continue
         if node.is_head:
-            node.hops = 0
+            node.hops, node.way = 0, 0
             refresh(rules, state, node)
         else:
             parent = best_parent(world, index)
@@ -134,14 +125,17 @@ def _reconnect(world: World, count: int) -> None:
         node.queued = False
         for link in range(node.first_link, node.end_link):
             child = nodes[world.links[link]]
-            if child.hops <= node.hops or not child.alive or child.is_head or child.jammed:
+            if child.way <= node.way or not child.alive or child.is_head or child.jammed:
+                continue
+            offer, way, hops = node.way + link_length(rules, node, child), child.way, child.hops
+            if offer > (min(way, child.planned_way) if rules.bounded_routing else way):
                 continue
             if rules.fixed_routing and child.planned_parent != index:
                 continue
-            shorter = node.hops + 1 < child.hops
-            if shorter or _nearer(nodes, child, index, child.parent):
+            is_stale = child.parent == index and hops != node.hops + 1  # its parent found as short a way in other hops
+            if offer < way or is_stale or is_nearer(nodes, child, index, whole(child.parent)):
                 _adopt(rules, state, nodes, whole(world.links[link]), index)
-            if shorter and not child.queued:
+            if (child.way != way or child.hops != hops) and not child.queued:
                 queue[back], child.queued = world.links[link], True
                 back = back + 1 if back + 1 < len(queue) else 0
 
@@ -149,7 +143,7 @@ def _reconnect(world: World, count: int) -> None:
 @kernel
 def _isolate(rules: Record, state: Record, node: Record) -> None:
     settle(state, node)
-    node.parent, node.hops = NOBODY, NO_ROUTE
+    node.parent, node.hops, node.way, node.send_energy = NOBODY, NO_ROUTE, NO_WAY, rules.send_energy
     node.load, node.worth = node.packets * node.alive, node.duty * node.alive
     node.carried = node.is_sensor and node.alive
     refresh(rules, state, node)
@@ -160,51 +154,15 @@ def _adopt(rules: Record, state: Record, nodes: Records, index: int, parent: int
     """Hang a node, with all that it carries, under `parent`."""
     node = nodes[index]
     if node.parent != parent:
-        _shift_tree(rules, state, nodes, node, node.parent, -1)
-        _shift_tree(rules, state, nodes, node, parent, 1)
+        _shift_tree(rules, state, nodes, node, whole(node.parent), whole(-1))
+        _shift_tree(rules, state, nodes, node, parent, whole(1))
     settle(state, node)
     node.parent, node.hops = parent, nodes[parent].hops + 1
+    node.way = nodes[parent].way + link_length(rules, node, nodes[parent])
+    node.send_energy = send_energy(rules, node, nodes[parent])
     refresh(rules, state, node)
 
 
 @kernel
 def _shift_tree(rules: Record, state: Record, nodes: Records, root: Record, path: int, sign: int) -> None:
-    add_flow(rules, state, nodes, whole(path), sign * root.load, sign * root.worth, sign * root.carried)
-
-
-@kernel
-def _nearer(nodes: Records, node: Record, this: int, that: int) -> bool:
-    to_this = (nodes[this].x - node.x) ** 2 + (nodes[this].y - node.y) ** 2
-    to_that = (nodes[that].x - node.x) ** 2 + (nodes[that].y - node.y) ** 2
-    return bool(to_this < to_that or (to_this == to_that and this < that))
-
-
-@kernel
-def _plan(world: World, resting_too: bool) -> None:
-    """The routes if no sensor were dead: a breadth-first search from the heads."""
-    nodes, queue = world.nodes, world.queue
-    back = 0
-    for index in range(len(nodes)):
-        node = nodes[index]
-        node.planned_parent, node.planned_hops, node.planned_carried = NOBODY, NO_ROUTE, node.is_sensor
-        if node.is_head and (node.alive or node.is_sensor or node.rechargeable or resting_too):
-            queue[back], node.planned_hops = index, 0
-            back += 1
-    front = 0
-    while front < back:
-        index = whole(queue[front])
-        node = nodes[index]
-        front += 1
-        for link in range(node.first_link, node.end_link):
-            child = nodes[world.links[link]]
-            if child.is_head or child.planned_hops <= node.planned_hops:
-                continue
-            if child.planned_hops == NO_ROUTE:
-                queue[back], child.planned_parent, child.planned_hops = world.links[link], index, node.planned_hops + 1
-                back += 1
-            elif _nearer(nodes, child, index, child.planned_parent):
-                child.planned_parent = index
-    for place in range(back - 1, -1, -1):
-        node = nodes[queue[place]]
-        if node.planned_parent != NOBODY:
-            nodes[node.planned_parent].planned_carried += node.planned_carried
+    add_flow(rules, state, nodes, path, sign * root.load, sign * root.worth, sign * root.carried)

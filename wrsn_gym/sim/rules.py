@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from wrsn_gym.arrays import Floats
 from wrsn_gym.planning.heads import head_slots
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.orders import FULL
 from wrsn_gym.sim.records import RULES, Records
-from wrsn_gym.sim.traffic import poisson_table
+from wrsn_gym.sim.traffic import poisson_rows, poisson_table
 from wrsn_gym.units import DAY, HOUR
 
 
 def rules_of(scenario: Scenario) -> Records:
-    """The same for all of a scenario's episodes, but for `traffic_key`, which the seed sets."""
+    """The same for all of a scenario's episodes, but for what `fit_to_traffic` sets."""
     horizon, first_station = scenario.days * DAY, scenario.sensors + head_slots(scenario)
-    left, bottom, width, height = scenario.field
+    left, bottom, width, height = scenario.extent
     sensor, harvesting, charger, score = scenario.sensor, scenario.harvesting, scenario.charger, scenario.score
     margin = scenario.radio_range  # a charger may stop on the far side of a radio disk
     fleet_energy = scenario.chargers * charger.power * horizon
@@ -23,7 +24,12 @@ def rules_of(scenario: Scenario) -> Records:
         "wait_site": first_station + scenario.station.count,
         "horizon": horizon,
         "stop_at_first_death": scenario.until == "first_death",
+        "stop_at_lost_coverage": scenario.until == "coverage_lost",
         "fixed_routing": scenario.routing == "fixed",
+        "bounded_routing": scenario.routing == "bounded",
+        "shortest_routing": scenario.routing == "shortest",
+        "revives": sensor.revives,
+        "is_poisson": scenario.traffic.poisson,
         "reselect": scenario.head.reselect,
         "heads_move": scenario.head.move_monthly,
         "stations_move": scenario.station.move_monthly,
@@ -34,21 +40,26 @@ def rules_of(scenario: Scenario) -> Records:
         "side": max(width, height) + 2 * margin,
         "radio_range": scenario.radio_range,
         "epoch": scenario.traffic.epoch,
-        "fewest_packets": poisson_table(scenario.packet_rate * scenario.traffic.epoch)[0],
-        "packet_rate": scenario.packet_rate,
         "packet_time": scenario.traffic.packet_bits / scenario.traffic.bit_rate,
         "sense_energy": sensor.sense_energy,
         "send_energy": sensor.send_energy,
+        "amplifier_energy": sensor.amplifier_energy,
+        "multipath_energy": sensor.multipath_energy,
         "receive_energy": sensor.receive_energy,
         "message_energy": scenario.traffic.message_energy,
         "buffer_capacity": scenario.head.buffer_packets,
         "backlog_capacity": sensor.backlog_packets,
-        "release_rate": sensor.release_factor * scenario.packet_rate,
+        "release_factor": sensor.release_factor,
+        "request_below": sensor.request_below,
         "mode_count": 0 if harvesting.modes == (1.0,) else len(harvesting.modes),
         "mode_band": harvesting.mode_band,
         "stand_in_charge": scenario.head.stand_in_charge,
         "charger_capacity": charger.capacity,
-        "charge_power": charger.power,
+        "charge_power": charger.arriving_power,
+        "efficiency": charger.efficiency,
+        "spending_power": charger.power,
+        "charge_range": charger.range,
+        "falloff": charger.falloff,
         "speed": charger.speed,
         "move_energy": charger.move_energy,
         "docking_time": charger.docking_time,
@@ -61,10 +72,23 @@ def rules_of(scenario: Scenario) -> Records:
         "courier_speed": scenario.courier.speed,
         "service_points": 100 / (scenario.sensors * horizon),
         "travel_points": score.travel_weight * 100 * charger.move_energy / fleet_energy,
-        "latency_points": score.latency_weight / (scenario.sensors * scenario.packet_rate * HOUR * horizon),
     }
     rules = np.zeros(1, RULES)
     for name, value in values.items():
         rules[name] = value
     rules["modes"][0, : len(harvesting.modes)] = harvesting.modes
     return rules
+
+
+def fit_to_traffic(rules: Records, scenario: Scenario, rates: Floats, key: int) -> tuple[Records, Records]:
+    """One episode's rules, for sensors with these mean packets a second; and its `World.poisson`."""
+    rules, is_equal = rules.copy(), bool((rates == rates[0]).all())
+    rate, epoch = float(rates[0] if is_equal else rates.mean()), scenario.traffic.epoch
+    rules["traffic_key"], rules["packet_rate"] = key, rate
+    if rate > 0:
+        rules["latency_points"] = scenario.score.latency_weight / (len(rates) * rate * HOUR * (scenario.days * DAY))
+    if not (is_equal and scenario.traffic.poisson):
+        return rules, poisson_rows(rates * epoch)
+    rules["equal_rates"] = True
+    rules["fewest_packets"], table = poisson_table(rate * epoch)
+    return rules, table

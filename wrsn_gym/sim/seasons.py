@@ -1,11 +1,13 @@
 """What the calendar brings: each hour's weather, and each month's moves."""
 
 from wrsn_gym.compiled import kernel
+from wrsn_gym.sim.charging import spread_all_charges
 from wrsn_gym.sim.handover import appoint_stand_ins, dismiss_stand_ins
 from wrsn_gym.sim.life import update_jamming
 from wrsn_gym.sim.nodes import refresh, settle, spend_on_messages
+from wrsn_gym.sim.planned_routes import form_clusters
 from wrsn_gym.sim.records import Record, World
-from wrsn_gym.sim.routing import form_clusters, route_all
+from wrsn_gym.sim.routing import route_all
 from wrsn_gym.sim.stations import measure_ways_home, settle_station, try_to_move_stations
 
 
@@ -49,6 +51,8 @@ def settle_heads(world: World) -> None:
             appoint_stand_ins(world, head)
     route_all(world)
     update_jamming(world)
+    if rules.charge_range > 0:
+        spread_all_charges(world)
     for index in range(rules.sensors):
         spend_on_messages(rules, state, nodes[index], world.places[state.month, index].messages)
 

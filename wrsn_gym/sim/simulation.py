@@ -67,14 +67,17 @@ class Simulation:
         return {"metrics": self._metrics(), "ledger": self._ledger(), "packets": self._packets()}
 
     def _metrics(self) -> dict[str, float]:
-        scenario, state = self.scenario, self.world.state[0]
-        sensors, horizon = self.world.nodes[: scenario.sensors], scenario.days * DAY
+        scenario, state, world = self.scenario, self.world.state[0], self.world
+        sensors, horizon = world.nodes[: scenario.sensors], scenario.days * DAY
         offered_time = scenario.sensors * horizon
         moving_energy = state["distance"] * scenario.charger.move_energy
         service = min(100 * state["served_time"] / offered_time, 100.0)  # the sum can round to just above
         travel = 100 * moving_energy / (scenario.chargers * scenario.charger.power * horizon)
-        latency = state["waiting_time"] / (offered_time * scenario.packet_rate * HOUR)
+        latency = _ratio(state["waiting_time"], offered_time * world.rules["packet_rate"][0] * HOUR, 0.0)
         uptime = state["time"] - sensors["down_time"]
+        spent = state["charged"] / scenario.charger.efficiency + moving_energy
+        open_waits = state["time"] - world.nodes["asked_at"][np.isfinite(world.nodes["asked_at"])]
+        waits, requests = state["request_time"] + open_waits.sum(), state["closed_requests"] + len(open_waits)
         metrics = {
             "score": service - scenario.score.travel_weight * travel - scenario.score.latency_weight * latency,
             "service": service,
@@ -84,13 +87,20 @@ class Simulation:
             "latency_hours": latency,
             "first_death_days": min(state["first_death"], state["time"]) / DAY,
             "packet_delay_hours": _ratio(state["waiting_time"], state["delivered"] + state["waiting"], 0.0) / HOUR,
-            "efficiency": 100 * _ratio(state["charged"], state["charged"] + moving_energy, 0.0),
+            "efficiency": 100 * _ratio(state["charged"], spent, 0.0),
             "fairness": _ratio(uptime.sum() ** 2, len(uptime) * (uptime**2).sum(), 1.0),
             "handovers": state["handovers"],
             "control_energy": state["control"],
             "courier_distance": state["courier_distance"],
             "masked": 100 * _ratio(state["masked_orders"], state["orders"] - state["scripted_orders"], 0.0),
+            "dead_count": state["dead"],
+            "lifetime_days": min(state["first_loss" if len(world.targets) else "first_death"], state["time"]) / DAY,
+            "request_wait_hours": _ratio(waits, requests, 0.0) / HOUR,
+            "charges": state["charges"],
+            "distance": state["distance"],
         }
+        if len(world.targets):
+            metrics["coverage"] = 100 * (state["time"] - state["uncovered_time"] / len(world.targets)) / horizon
         return {name: float(value) for name, value in metrics.items()}
 
     def _ledger(self) -> dict[str, float]:

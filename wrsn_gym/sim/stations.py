@@ -63,7 +63,9 @@ def _would_strand(rules: Record, charger: Record, places: Records) -> bool:
     """At the end of its present errand. One that is bound for a station, or at it, holds the stations in place."""
     if charger.site >= rules.first_station:
         return True
-    x, y, energy = charger.x, charger.y, charger.energy - charger.to_give
+    x, y, energy = charger.x, charger.y, charger.energy - charger.to_give / rules.efficiency
+    if charger.phase == Phase.CHARGING and rules.charge_range > 0:
+        energy = charger.energy - charger.power * (charger.due - charger.stamp)
     if charger.phase == Phase.MOVING:
         x, y, energy = charger.goal_x, charger.goal_y, energy - charger.power * (charger.due - charger.stamp)
     return bool(to_station(places, x, y) * rules.move_energy > energy)

@@ -1,4 +1,4 @@
-"""Poisson packet counts, as a pure function of the episode, the epoch and the sensor.
+"""Packet counts, as a pure function of the episode, the epoch and the sensor.
 
 So no action can change them, and none needs storing.
 """
@@ -7,9 +7,10 @@ import functools
 import math
 
 import numpy as np
-from scipy.special import pdtr
+from scipy.special import gammaln, pdtr, xlogy
 
-from wrsn_gym.compiled import kernel
+from wrsn_gym.arrays import Floats
+from wrsn_gym.compiled import inlined, kernel, whole
 from wrsn_gym.sim.nodes import own_flow, refresh, settle
 from wrsn_gym.sim.records import NOBODY, POISSON_ROW, Record, Records, World
 
@@ -31,13 +32,38 @@ def poisson_table(mean: float) -> tuple[int, Records]:
     return fewest, table
 
 
-@kernel
-def packet_count(rules: Record, poisson: Records, epoch: int, sensor: int) -> int:
+def poisson_rows(means: Floats) -> Records:
+    """For sensors that each have a mean of their own."""
+    rows, likeliest = np.zeros(len(means), POISSON_ROW), np.floor(means)
+    rows["mean"], rows["start"], rows["cumulative"] = means, likeliest, pdtr(likeliest, means)
+    rows["chance"] = np.exp(xlogy(likeliest, means) - means - gammaln(likeliest + 1))
+    return rows
+
+
+@inlined
+def packet_count(rules: Record, poisson: Records, epoch: int, sensor: int) -> float:
+    if not rules.is_poisson:
+        return float(poisson[sensor].mean)
     uniform = _uniform(rules.traffic_key, epoch * rules.sensors + sensor)
+    if not rules.equal_rates:
+        return float(_count_from_likeliest(poisson[sensor], uniform))
     row = poisson[int(uniform * len(poisson))].start
     while poisson[row].cumulative <= uniform:
         row += 1
-    return int(rules.fewest_packets + row)
+    return float(rules.fewest_packets + row)
+
+
+@kernel
+def _count_from_likeliest(row: Record, uniform: float) -> int:
+    """Inversion, in steps up or down. The tails end where a chance is too small to count."""
+    count, chance, cumulative, per_mean = row.start, row.chance, row.cumulative, 1 / row.mean
+    while cumulative <= uniform and chance > 1e-18:
+        count += 1
+        chance *= row.mean / count
+        cumulative += chance
+    while cumulative - chance > uniform and count > 0 and chance > 1e-18:
+        cumulative, chance, count = cumulative - chance, chance * (count * per_mean), count - 1
+    return whole(count)
 
 
 @kernel

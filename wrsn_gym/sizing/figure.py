@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from wrsn_gym.figures import COLOURS, new_figure
 from wrsn_gym.sizing.survey import Plan, Survey
-from wrsn_gym.theory.energy_balance import chargers_needed
+from wrsn_gym.theory.energy_balance import applies, chargers_needed
 
 BLUE, RED, GREEN, _, ORANGE, _, BLACK, GREY = COLOURS
 
@@ -49,8 +49,9 @@ def _draw_trade_off(axes: Any, survey: Survey, plan: Plan | None, failed: Sequen
     heads = np.linspace(1, right, 200)
     axes.axvspan(0, survey.fewest_heads - 0.5, color=GREY, alpha=0.2, linewidth=0, label="too few panels for the sun")
     axes.plot(counts, needed, ".-", color=BLUE, label="balance, heads as placed")
-    ideal = [chargers_needed(survey.field, count) for count in heads]
-    axes.plot(heads, ideal, ":", color=BLUE, label="balance, round clusters")
+    if applies(survey.field):
+        ideal = [chargers_needed(survey.field, count) for count in heads]
+        axes.plot(heads, ideal, ":", color=BLUE, label="balance, round clusters")
     if math.isfinite(budget):
         ends = np.array([0, right])
         line = (budget - ends * survey.prices.head) / survey.prices.charger

@@ -16,14 +16,15 @@ from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.climate import CLIMATES, generate_weather
 from wrsn_gym.inputs.weather import DAYS_PER_YEAR, HOURS_PER_YEAR, Weather
 from wrsn_gym.inputs.weather_files import read_weather
+from wrsn_gym.planning.deployment import deploy, layout_stream
 from wrsn_gym.planning.layout import check_layout, sensor_positions
+from wrsn_gym.scenario.parts import MAX_HEADS
 from wrsn_gym.scenario.scenario import MAX_CHARGERS, Scenario
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.theory.energy_balance import head_harvest, heads_drain
 
-MAX_HEADS = 5_000
 SETTLING_DAYS = 30
 CLIMATE_YEARS = 30
 HEAD_COUNT_STEP = 1.07  # so every count up to 15 is tried, and a handful more for each doubling
@@ -81,6 +82,14 @@ class Survey:
         self.prices, self.season = prices, darkest_season(scenario)
         self.field = _pinned(scenario, self.season)
         self.fewest_heads = _fewest_heads(self.field, self.season)
+        if (given := scenario.head.positions) is not None:  # only the chargers are left to choose
+            if len(given) < self.fewest_heads:
+                raise InputError(
+                    f"head.positions has {len(given)} solar heads, and this weather takes at least {self.fewest_heads};"
+                    " give more, raise head.panel_area, or leave it out so that the plan places them"
+                )
+            self.layouts = [lay_out_heads(self.field, len(given))]
+            return
         self.layouts = [lay_out_heads(self.field, self.fewest_heads)]
         # Past `worthwhile`, more heads cost more than all the chargers that they could save.
         worthwhile = self.fewest_heads + (self.layouts[0].chargers_needed - 1) * prices.charger / prices.head
@@ -149,7 +158,7 @@ def lay_out_heads(field: Scenario, count: int) -> Layout:
     if demand == 0:
         raise InputError("no sensor of this scenario draws on a charger, so there is nothing to plan")
     drain = network.planned_drain[:sensors]
-    return Layout(network.position[sensors:], network.parent[:sensors], drain, demand / field.charger.power)
+    return Layout(network.position[sensors:], network.parent[:sensors], drain, demand / field.charger.arriving_power)
 
 
 def _typical_weather(name: str) -> Weather:
@@ -163,8 +172,20 @@ def _typical_weather(name: str) -> Weather:
 def _pinned(scenario: Scenario, season: Season) -> Scenario:
     """One layout of sensors under an open sky: the scenario's shade is drawn at random, and is nobody's real field."""
     check_layout(scenario)
+    spreads = (scenario.sensor.capacity, scenario.sensor.drain, scenario.traffic.packets_per_minute)
+    layout_seed = scenario.layout_seed
+    if layout_seed is None and any(isinstance(spread, tuple) for spread in spreads):
+        layout_seed = FIRST_TUNING_SEED  # every trial must meet the sensors that were planned for
+    if scenario.layout_seed is None:
+        positions = sensor_positions(scenario, np.random.default_rng(FIRST_TUNING_SEED))
+    else:
+        positions = deploy(
+            scenario.replace(weather=Scenario().weather), [0], layout_stream(scenario.layout_seed)
+        ).sensors
     return scenario.replace(
-        positions=sensor_positions(scenario, np.random.default_rng(FIRST_TUNING_SEED)),
+        positions=positions,
+        layout="uniform",
+        layout_seed=layout_seed,
         start_day=season.start_day,
         days=season.settling_days + season.days,
         until="horizon",

@@ -37,7 +37,7 @@ def latency_bound(scenario: Scenario, clusters: int) -> float:
         raise InputError(f"clusters must be at least 1, not {clusters}")
     _, _, width, height = scenario.field
     traffic, courier = scenario.traffic, scenario.courier
-    peak_rate = float(poisson.ppf(CONFIDENCE, traffic.packets_per_minute)) / MINUTE
+    peak_rate = float(poisson.ppf(CONFIDENCE, scenario.packet_rate * MINUTE)) / MINUTE
     stop = peak_rate * cluster_size(scenario) * courier.period * traffic.packet_bits / traffic.bit_rate
     longest_tour = math.sqrt(2 * max(clusters - 3, 0) * width * height) + 2 * (width + height)
     return courier.period + (clusters - 1) * stop + longest_tour / courier.speed

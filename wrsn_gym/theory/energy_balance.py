@@ -12,6 +12,13 @@ from wrsn_gym.inputs.climate import Parabola
 from wrsn_gym.scenario.scenario import Scenario
 
 
+def applies(scenario: Scenario) -> bool:
+    """Whether sensors pay a fixed price for each packet and nothing else, as the closed forms assume."""
+    sensor, table = scenario.sensor, scenario.sensor_table
+    has_drain = sensor.drain != 0 or (table is not None and table.drain is not None)
+    return not (has_drain or sensor.amplifier_energy or sensor.multipath_energy)
+
+
 def cluster_hops(scenario: Scenario, heads: float) -> float:
     """The radius, in hops, at which this many disks have the field's area."""
     return math.sqrt(_area(scenario) / (positive(heads, "heads") * math.pi)) / scenario.radio_range
@@ -55,10 +62,12 @@ def chargers_needed(scenario: Scenario, heads: float, irradiance: float = 0.0) -
     """The m at which Eq. (14) balances: the curve of Eq. (15), whose printed e_t / 2 does not follow from (14).
 
     The paper sets the heads' harvest against the sensors' drain, although no energy passes from one to the other.
-    Leave `irradiance` at 0 for the balance that a real network has to meet.
+    Leave `irradiance` at 0 for the balance that a real network has to meet. It is NaN unless the closed form `applies`.
     """
+    if not applies(scenario):
+        return math.nan
     shortfall = network_drain(scenario, heads) - heads * head_harvest(scenario, irradiance)
-    return max(shortfall, 0.0) / scenario.charger.power
+    return max(shortfall, 0.0) / scenario.charger.arriving_power
 
 
 def stand_in_range(scenario: Scenario, heads: float, hops: float, irradiance: float) -> tuple[float, float]:

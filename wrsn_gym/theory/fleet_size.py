@@ -28,6 +28,6 @@ def minimum_fleet(scenario: Scenario, drain: float) -> float:
         raise InputError(f"drain must be finite and not negative, not {drain}")
     sensor, charger, horizon = scenario.sensor, scenario.charger, scenario.days * DAY
     used = drain * horizon + NormalDist().inv_cdf(CONFIDENCE) * math.sqrt(drain * horizon)
-    initial = scenario.sensors * sensor.capacity * fmean(sensor.initial_charge)
-    one_charge = math.hypot(*scenario.field[2:]) / charger.speed + sensor.capacity / charger.power
-    return max(used - initial, 0.0) / sensor.capacity * one_charge / horizon
+    initial = scenario.sensors * scenario.mean_capacity * fmean(sensor.initial_charge)
+    one_charge = math.hypot(*scenario.field[2:]) / charger.speed + scenario.mean_capacity / charger.power
+    return max(used - initial, 0.0) / scenario.mean_capacity * one_charge / horizon

@@ -42,7 +42,7 @@ class WeightedSum(Planner):
 
 def stay_to_fill(now: Situation) -> Floats:
     """Seconds at each node."""
-    return now.scenario.charger.docking_time + now.demand / now.scenario.charger.power
+    return now.scenario.charger.docking_time + now.demand / now.scenario.charger.arriving_power
 
 
 def nearest_requests(now: Situation, requests: Ints) -> Ints:
@@ -58,8 +58,8 @@ def adaptive_order(now: Situation, requests: Ints, stay: Floats, reinsertions: i
         now.lifetime[requests],
         stay[requests],
         speed=charger.speed,
-        capacity=now.charger_energy,
-        move_cost=charger.move_energy,
+        capacity=now.charger_energy * charger.efficiency,
+        move_cost=charger.move_energy * charger.efficiency,
         field_side=max(now.scenario.field[2:]),
         repeats=reinsertions,
     )

@@ -85,10 +85,13 @@ class PartialRecharge(JointTour):
 
     def planned_stay(self, now: Situation) -> Floats:
         charger = now.scenario.charger
-        return charger.docking_time + np.minimum(now.demand, now.capacity * self.planned_level / FULL) / charger.power
+        return (
+            charger.docking_time
+            + np.minimum(now.demand, now.capacity * self.planned_level / FULL) / charger.arriving_power
+        )
 
     def levels(self, now: Situation, tour: Ints, fixed_time: Floats) -> Ints:
-        power, docking_time = now.scenario.charger.power, now.scenario.charger.docking_time
+        power, docking_time = now.scenario.charger.arriving_power, now.scenario.charger.docking_time
         per_level = now.capacity[tour] / FULL / power
         full_time = now.demand[tour] / power
         bound = max(self.tour_hours * HOUR, float(self.planned_stay(now)[tour].sum()))

@@ -24,7 +24,8 @@ class Greedy(Dispatcher):
 
     def serve(self, now: Situation) -> Ints | None:
         requests = self.requests(now)
-        best = most_profitable(now.demand[requests], now.distance(requests), now.scenario.charger.move_energy)
+        charger = now.scenario.charger
+        best = most_profitable(now.demand[requests], now.distance(requests), charger.move_energy * charger.efficiency)
         return now.charge(requests[best]) if best >= 0 else None
 
 

@@ -62,9 +62,13 @@ class Situation:
         return self.network.lifetime
 
     @cached_property
+    def rechargeable(self) -> Bools:
+        return self.network.rechargeable
+
+    @cached_property
     def chargeable(self) -> Bools:
         has_room = self.demand >= self.capacity / FULL
-        return self.legal[: len(has_room)] & has_room & self.network.rechargeable
+        return self.legal[: len(has_room)] & has_room & self.rechargeable
 
     def requests(self, threshold: float | Floats, dying_within: float) -> Ints:
         """The nodes that can be charged now and are below `threshold` of their capacity, or dying."""

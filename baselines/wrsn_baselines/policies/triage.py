@@ -43,7 +43,7 @@ class Triage(Dispatcher):
         super().reset(env)
         self._clock = DataClock(self.data_period_hours * HOUR, self._env.scenario.days * DAY)
         self._data_round = DataRound(self._clock, cut_corners=True)
-        self._priced_at, self._wireless = -np.inf, self._env.network.rechargeable
+        self._priced_at = -np.inf
 
     def serve(self, now: Situation) -> Ints | None:
         scenario, network = now.scenario, now.network
@@ -52,9 +52,9 @@ class Triage(Dispatcher):
         cost, own = self._costs.at(np.minimum(network.hops_if_alive, NO_ROUTE_HOPS)), self._costs.own
         drain = np.maximum(self._planned_drain * self.foresight + network.drain * (1 - self.foresight), own)
         requests = self.requests(now)
-        urgent = (now.lifetime < self._weights.urgency_time) & (cost < self._weights.marginal_cost) & self._wireless
+        urgent = (now.lifetime < self._weights.urgency_time) & (cost < self._weights.marginal_cost) & now.rechargeable
         most = now.capacity / (1 + self.crowding * np.count_nonzero(urgent) / scenario.chargers)
-        wanted = drain * (self.last_until * (scenario.days * DAY - now.time)) - now.energy
+        wanted = drain * (self.last_until * (scenario.days * DAY - now.time)) + scenario.sensor.dead_below - now.energy
         gift = np.minimum(np.minimum(wanted, most), now.demand)
         charge, distance = now.energy / now.capacity, now.distance(slice(None))
         node = best_charge(requests, gift, charge, cost, drain / own, now.lifetime, distance, self._weights)
@@ -68,7 +68,7 @@ class Triage(Dispatcher):
         self._priced_at, self._planned_drain = now.time, now.network.planned_drain
         self._costs = ServiceCosts(now.network)
         # A metre costs its share of the score's travel term, and the charging that its time displaces.
-        per_metre = self.travel * (scenario.score.travel_weight * charger.move_energy + charger.power / charger.speed)
+        per_metre = scenario.score.travel_weight * charger.move_energy + charger.power / charger.speed
         marginal_cost, kept = budget(now.network, self._costs)
         has_spare = kept >= np.count_nonzero(now.network.rechargeable[: scenario.sensors])
         self._weights = Weights(
@@ -78,7 +78,7 @@ class Triage(Dispatcher):
             float(self.loss),
             float(self.relay),
             float(self.holding),
-            self.docking * charger.power * charger.docking_time,
-            per_metre,
+            self.docking * charger.arriving_power * charger.docking_time,
+            self.travel * per_metre * charger.efficiency,
             float(self.patience * has_spare),
         )

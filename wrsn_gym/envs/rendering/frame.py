@@ -68,7 +68,7 @@ class Painter:
 
     def _add_keys(self, scenario: Scenario) -> None:
         handles, right = legend_handles(scenario), self._width - GAP
-        rows = 3 if len(self._panels) == 1 else 2
+        rows = max(3, math.ceil(len(handles) / 4)) if len(self._panels) == 1 else 2 + (len(handles) > 14)
         self._figure.legend(
             handles=handles,
             loc="center left",
@@ -81,7 +81,7 @@ class Painter:
             handlelength=1.4,
             handletextpad=0.4,
             columnspacing=1.0,
-            labelspacing=0.8,
+            labelspacing=0.8 if rows < 4 else 0.45,
         )
         bar = self._figure.add_axes(self._box(right - 84, 38, 84, 10))
         bar.imshow(np.linspace(0, 1, 84)[None], cmap=BATTERY, aspect="auto")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.lines import Line2D
 
@@ -29,6 +29,8 @@ class Symbol(NamedTuple):
 
 # From the bottom layer up.
 SYMBOLS = {
+    "target": Symbol("p", 8, "#00875F", "none"),
+    "lost target": Symbol("p", 9, "#7A0010", "#E5243B"),
     "sensor": Symbol("o", 6, "none"),
     "harvesting sensor": Symbol("^", 7, "none"),
     "cut off": Symbol("o", 8, "#222222", "none"),
@@ -58,7 +60,12 @@ class Panel:
             self._layers[name] = axes.scatter([], [], area, marker=marker, facecolors=fill, edgecolors=edge, lw=0.9)
         self._colours = to_rgba_array(CHARGER_COLOURS)[np.arange(scenario.chargers) % len(CHARGER_COLOURS)]
         self._layers["charger"].set_facecolor(self._colours.tolist())
-        self.artists: list[Artist] = [self._routes, self._trails, *self._layers.values()]
+        across = 2 * scenario.charger.range
+        self._ranges = EllipseCollection(
+            across, across, 0, units="xy", offset_transform=axes.transData, facecolors=self._colours, alpha=0.15
+        )
+        axes.add_collection(self._ranges, autolim=False)
+        self.artists: list[Artist] = [self._ranges, self._routes, self._trails, *self._layers.values()]
 
     def update(self, network: Network, trails: Trails) -> None:
         position, parent = network.position, network.parent
@@ -75,6 +82,9 @@ class Panel:
         stored = np.minimum(network.station_energy / network.scenario.station.capacity, 1.0)
         self._place("station", network.station_position, stored)
         self._layers["charger"].set_offsets(network.charger_position)
+        self._ranges.set_offsets(network.charger_position)
+        self._layers["target"].set_offsets(network.target_position[network.target_covered])
+        self._layers["lost target"].set_offsets(network.target_position[~network.target_covered])
         if (courier := network.courier_position) is not None:
             self._layers["courier"].set_offsets([courier])
 
@@ -101,6 +111,7 @@ def legend_handles(scenario: Scenario) -> list[Line2D]:
         "stand-in head": scenario.head.kind == "solar" and scenario.head.reselect,
         "resting head": scenario.head.kind in ("solar", "wireless"),
         "courier": scenario.courier.enabled,
+        **dict.fromkeys(("target", "lost target"), bool(scenario.targets)),
     }
     handles = [
         Line2D([], [], ls="", marker=marker, ms=min(size, 12), mec=edge, mfc=fill or BATTERY(0.9), label=name)
@@ -108,6 +119,10 @@ def legend_handles(scenario: Scenario) -> list[Line2D]:
         if occurs.get(name, True)
     ]
     trail = Line2D([], [], color=CHARGER_COLOURS[0], label=f"{TRAIL_HOURS} h trail")
+    if scenario.charger.range > 0:
+        handles.append(
+            Line2D([], [], ls="", marker="o", ms=12, color=CHARGER_COLOURS[0], alpha=0.2, label="charging range")
+        )
     return [*handles, trail, Line2D([], [], color=ROUTE_COLOUR, linewidth=1, label="route")]
 
 
@@ -128,7 +143,7 @@ def _nodes_by_symbol(network: Network) -> dict[str, Any]:
 
 def _frame_the_field(axes: Axes, scenario: Scenario) -> None:
     """A square around the field, whatever its shape."""
-    left, bottom, width, height = scenario.field
+    left, bottom, width, height = scenario.extent
     reach = (0.5 + MARGIN) * max(width, height, scenario.radio_range)
     x, y = left + width / 2, bottom + height / 2
     axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), xticks=[], yticks=[], facecolor="#FAFBFC")

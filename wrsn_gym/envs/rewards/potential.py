@@ -13,6 +13,7 @@ from wrsn_gym.compiled import kernel
 from wrsn_gym.sim.budget import ServiceCosts
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.nodes import energy_at
+from wrsn_gym.sim.phases import still_to_give
 from wrsn_gym.sim.records import NOBODY, Phase, Record, World
 from wrsn_gym.sim.routing import best_parent
 from wrsn_gym.units import DAY, HOUR
@@ -61,7 +62,7 @@ def potential(world: World, price: float, free_hops: float, outlook: Floats, ela
         value -= _errand_cost(rules, world.chargers[index], time, price)
     for index in range(len(world.nodes)):
         node = world.nodes[index]
-        if not node.rechargeable or (not node.alive and node.claimed_by == NOBODY):
+        if not node.chargeable or (not node.alive and node.claimed_by == NOBODY):
             continue
         energy, promised = energy_at(node, time), 0.0
         if node.alive:
@@ -72,8 +73,15 @@ def potential(world: World, price: float, free_hops: float, outlook: Floats, ela
             hops = world.nodes[parent].hops + 1 if parent != NOBODY else node.planned_hops + 2
             profit[index] = _profit(own[index], per_hop[index], hops, free_hops)
         if node.claimed_by != NOBODY:
-            promised = min(_on_its_way(world, node), node.capacity - energy, left * rules.charge_power)
-        lifetime, gain = (energy + promised) / (drain[index] + 1e-300), profit[index] + relay[index]
+            promised = min(
+                still_to_give(rules, world.chargers[node.claimed_by], time),
+                node.capacity - energy,
+                left * rules.charge_power,
+            )
+        lifetime, gain = (
+            max(energy + promised - node.dead_below, 0.0) / (drain[index] + 1e-300),
+            profit[index] + relay[index],
+        )
         lifetime = 0.75 * min(lifetime, left / 2) + 0.25 * min(lifetime, left)  # its drain may yet fall
         value += price * (lifetime * drain[index] / (1 + lifetime / (2 * HOLDING_TIME)) - promised)
         value += lifetime * (min(profit[index], 0.0) + max(gain, relay[index]) * PROFIT_TIME / (lifetime + PROFIT_TIME))
@@ -94,11 +102,3 @@ def _errand_cost(rules: Record, charger: Record, time: float, price: float) -> f
 @kernel
 def _profit(own: float, per_hop: float, hops: float, free_hops: float) -> float:
     return 1 - own - per_hop * max(min(hops, FURTHEST_HOPS) - free_hops, 0.0)
-
-
-@kernel
-def _on_its_way(world: World, node: Record) -> float:
-    charger = world.chargers[node.claimed_by]
-    charging = charger.phase == Phase.CHARGING
-    joules: float = (charger.due - world.state[0].time) * charger.power if charging else charger.to_give
-    return joules

@@ -13,12 +13,12 @@ from wrsn_gym.envs.views.chores import blank_chores, next_chore
 from wrsn_gym.envs.views.columns import DispatchColumn, DispatchNetworkColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
 from wrsn_gym.envs.views.features import (
-    DYING_WITHIN,
     HALF_CARRIED,
     HALF_DAYS_LEFT,
     HALF_DISTANCE_HOPS,
     HALF_DYING,
     hops_feature,
+    is_dying,
     squash,
 )
 from wrsn_gym.envs.views.ranking import Keys, blank_keys, sort_into_groups, take_best
@@ -26,7 +26,7 @@ from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
 from wrsn_gym.errors import InputError
 from wrsn_gym.sim.budget import NO_ROUTE_HOPS
 from wrsn_gym.sim.engine import Outcome, step
-from wrsn_gym.sim.nodes import energy_at, mean_drain
+from wrsn_gym.sim.nodes import energy_at, mean_drain, usable_at
 from wrsn_gym.sim.orders import distance_to, may_charge, spare_energy
 from wrsn_gym.sim.records import NOBODY, Records, World
 from wrsn_gym.sim.routing import route_if_alive
@@ -36,7 +36,6 @@ from wrsn_gym.units import DAY, HOUR
 DEFAULT_CANDIDATES, MOST_CANDIDATES = 6, 1000
 LEVELS = (5, 8, 13)  # each candidate has one action per level; the last action is to wait
 WAIT_LEVEL = 2
-LOW_BELOW = 0.5  # of its battery: a fuller sensor is a candidate only if it is dying
 RANKED_COLUMNS, ALL_COLUMNS, NETWORK_COLUMNS = len(DispatchColumn) - 1, len(DispatchColumn), len(DispatchNetworkColumn)
 HALF_HOURS_TO_LIVE, HALF_DAYS_TO_LIVE = 4 * HOUR, 2 * DAY
 
@@ -195,7 +194,7 @@ def _choose(world: World, sites: Ints, keys: Keys) -> tuple[int, int]:
 
     A group that is short leaves its rows to the others. If all are short, the list is repeated.
     """
-    all_dead, all_dying, all_low, _ = sort_into_groups(world, keys, LOW_BELOW)
+    all_dead, all_dying, all_low, _ = sort_into_groups(world, keys, world.rules[0].request_below)
     listed, dead, dying, low = min(len(sites), all_dead + all_dying + all_low), 0, 0, 0
     while dead + dying + low < listed:
         dying += dying < all_dying
@@ -220,7 +219,7 @@ def _list_all(world: World, sites: Ints, mask: Bools) -> tuple[int, int]:
             node = world.nodes[index]
             energy = energy_at(node, time)
             legal = may_charge(node, energy, spare_energy(rules, own, node, distance_to(own, node.x, node.y)))
-            dying += legal & node.alive & (energy + node.power * DYING_WITHIN < 0)
+            dying += legal & node.alive & is_dying(node, energy)
         sites[index], listed = index if legal else NOBODY, listed + legal
         for level in range(len(LEVELS)):
             mask[index * len(LEVELS) + level] = legal
@@ -233,9 +232,9 @@ def _describe(world: World, index: int, row: Floats32) -> None:
     rules, state, node = world.rules[0], world.state[0], world.nodes[index]
     own, energy = world.chargers[state.deciding], energy_at(node, state.time)
     _, hops, carried = route_if_alive(world, index)
-    drain = mean_drain(node, carried) + 1e-300
-    cost = node.own_drain + max(min(hops, NO_ROUTE_HOPS) - 1, 0) * node.hop_drain + 1e-300
-    distance, usable = distance_to(own, node.x, node.y), energy * node.alive
+    drain = mean_drain(node, carried)
+    cost = node.own_drain + max(min(hops, NO_ROUTE_HOPS) - 1, 0) * node.hop_drain
+    distance, usable = distance_to(own, node.x, node.y), usable_at(node, state.time) * node.alive
     row[DispatchColumn.DISTANCE] = _signed(squash(distance, HALF_DISTANCE_HOPS * rules.radio_range))
     row[DispatchColumn.ALIVE] = _signed(node.alive)
     row[DispatchColumn.CHARGE] = _signed(energy / node.capacity)

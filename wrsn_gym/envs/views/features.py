@@ -23,13 +23,18 @@ BRIGHTEST = 1200.0  # W/m2
 @kernel
 def squash(value: float, half: float) -> float:
     """From [0, inf) to [0, 1)."""
-    return value / (value + half)
+    return value / (value + half + 1e-300)
 
 
 @kernel
 def lifetime_feature(energy: float, drain: float) -> float:
     """squash(energy / drain, HALF_LIFETIME), in one division."""
     return energy / (energy + drain * HALF_LIFETIME + 1e-300)
+
+
+@kernel
+def is_dying(node: Record, energy: float) -> bool:
+    return bool(energy + node.power * DYING_WITHIN < node.dead_below)
 
 
 @kernel

@@ -7,26 +7,26 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
-from wrsn_gym.compiled import compiled, kernel
+from wrsn_gym.compiled import compiled, kernel, whole
 from wrsn_gym.envs.views.columns import TEAM_KNOWLEDGE, ChargerColumn, NetworkColumn, SiteColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
 from wrsn_gym.envs.views.features import (
-    DYING_WITHIN,
     HALF_CARRIED,
     HALF_DISTANCE_HOPS,
     data_feature,
     describe_network,
     hops_feature,
+    is_dying,
     lifetime_feature,
     squash,
     store_feature,
 )
 from wrsn_gym.envs.views.view import View, Worlds, note
 from wrsn_gym.errors import InputError
-from wrsn_gym.sim.chargers import charger_energy_at, position_at
 from wrsn_gym.sim.engine import Outcome, step
 from wrsn_gym.sim.nodes import buffer_at, energy_at
 from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_charge, may_collect, may_dock, spare_energy
+from wrsn_gym.sim.phases import charger_energy_at, position_at, still_to_give
 from wrsn_gym.sim.records import NOBODY, Phase, World
 from wrsn_gym.sim.simulation import Simulation
 
@@ -151,14 +151,14 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
         1 / rules.buffer_capacity,
         HALF_DISTANCE_HOPS * rules.radio_range,
     )
-    fullest, dying = 0.0, 0
+    fullest, dying = 0.0, whole(0)
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         energy, packets, distance = energy_at(node, time), buffer_at(node, time), distance_to(own, node.x, node.y)
         spare, charge = spare_energy(rules, own, node, distance), energy / node.capacity
         chargeable = may_charge(node, energy, spare)
         mask[index] = chargeable | may_collect(rules, node, packets, spare)
-        dying += chargeable & node.alive & (energy + node.power * DYING_WITHIN < 0)
+        dying += chargeable & node.alive & is_dying(node, energy)
         fullest = max(fullest, packets)
         row = sites[index]
         row[SiteColumn.X] = (node.x - rules.left) * per_metre
@@ -169,7 +169,7 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
         row[SiteColumn.IS_STATION] = 0.0
         row[SiteColumn.ALIVE] = node.alive
         row[SiteColumn.CHARGE] = charge
-        row[SiteColumn.LIFETIME] = lifetime_feature(energy * node.alive, node.drain)
+        row[SiteColumn.LIFETIME] = lifetime_feature(max(energy - node.dead_below, 0.0) * node.alive, node.drain)
         row[SiteColumn.HOPS] = hops_feature(node.hops)
         row[SiteColumn.CARRIED] = squash(node.carried, HALF_CARRIED)
         row[SiteColumn.BUFFER] = min(packets * per_packet, 1.0)
@@ -202,7 +202,7 @@ def _describe_chargers(world: World, chargers: Floats32) -> None:
         charger, row = world.chargers[index], chargers[index]
         x, y = position_at(charger, state.time)
         goal_x, goal_y = (charger.goal_x, charger.goal_y) if charger.phase == Phase.MOVING else (x, y)
-        to_give = (charger.due - state.time) * charger.power if charger.phase == Phase.CHARGING else charger.to_give
+        to_give = still_to_give(rules, charger, state.time)
         row[ChargerColumn.X] = _unit((x - rules.left) / rules.side)
         row[ChargerColumn.Y] = _unit((y - rules.bottom) / rules.side)
         row[ChargerColumn.GOAL_X] = _unit((goal_x - rules.left) / rules.side)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Ints
 from wrsn_gym.compiled import kernel, whole
-from wrsn_gym.envs.views.features import DYING_WITHIN
+from wrsn_gym.envs.views.features import is_dying
 from wrsn_gym.sim.orders import distance_to, may_charge, spare_energy
 from wrsn_gym.sim.records import NOBODY, World
 from wrsn_gym.sim.simulation import Simulation
@@ -46,10 +46,10 @@ def sort_into_groups(world: World, keys: Keys, low_below: float) -> tuple[int, i
         depth = min(node.planned_hops, FURTHEST_HOPS) << (1 - node.alive)
         key = rank_key(distance * per_metre + depth + NEED_WEIGHT * energy / node.capacity, index)
         legal = np.uint64(may_charge(node, energy, spare_energy(rules, own, node, distance)))
-        living, is_dying = legal & np.uint64(node.alive), np.uint64(energy + node.power * DYING_WITHIN < 0)
-        is_low = np.uint64(energy <= low_below * node.capacity) & ~is_dying
+        living, dies = legal & np.uint64(node.alive), np.uint64(is_dying(node, energy))
+        is_low = np.uint64(energy <= low_below * node.capacity) & ~dies
         dead_keys[dead], dying_keys[dying], low_keys[low], eventful_nodes[eventful] = key, key, key, index
-        dead, dying, low = dead + legal - living, dying + (living & is_dying), low + (living & is_low)
+        dead, dying, low = dead + legal - living, dying + (living & dies), low + (living & is_low)
         eventful += np.uint64(node.eventful)
     return whole(dead), whole(dying), whole(low), whole(eventful)
 

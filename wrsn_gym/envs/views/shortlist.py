@@ -26,7 +26,7 @@ from wrsn_gym.envs.views.features import (
 from wrsn_gym.envs.views.ranking import Keys, blank_keys, rank_key, sort_into_groups, take_best
 from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
 from wrsn_gym.sim.engine import Outcome, step
-from wrsn_gym.sim.nodes import buffer_at, energy_at, mean_drain
+from wrsn_gym.sim.nodes import buffer_at, energy_at, mean_drain, usable_at
 from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_collect, nearest_open_station, spare_energy
 from wrsn_gym.sim.records import NOBODY, Record, Status, World
 from wrsn_gym.sim.routing import route_if_alive
@@ -198,14 +198,14 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
         world.chargers[world.state[0].deciding],
         HALF_DISTANCE_HOPS * rules.radio_range,
     )
-    energy = energy_at(node, time)
+    energy, usable = energy_at(node, time), usable_at(node, time)
     parent, hops, carried = route_if_alive(world, index)
     if not node.alive:
         row[CandidateColumn.RESCUES] = squash(_cut_off_neighbours(world, node), 2.0)
     drain = mean_drain(node, carried)
     route_lifetime = 1.0 if parent != NOBODY or node.is_head else 0.0
     while parent != NOBODY and nodes[parent].is_sensor:
-        route_lifetime = min(route_lifetime, lifetime_feature(energy_at(nodes[parent], time), nodes[parent].drain))
+        route_lifetime = min(route_lifetime, lifetime_feature(usable_at(nodes[parent], time), nodes[parent].drain))
         parent = whole(nodes[parent].parent)
     row[CandidateColumn.LEGAL] = 1.0
     row[CandidateColumn.DISTANCE] = squash(distance_to(own, node.x, node.y), half_distance)
@@ -213,9 +213,9 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
     row[CandidateColumn.IS_HEAD] = node.is_head
     row[CandidateColumn.ALIVE] = node.alive
     row[CandidateColumn.CHARGE] = energy / node.capacity
-    row[CandidateColumn.LIFETIME] = lifetime_feature(energy * node.alive, node.drain)
-    row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity, 5 * HALF_LIFETIME * drain)
-    row[CandidateColumn.NEED] = min(max(drain * (rules.horizon - time) - energy, 0.0) / node.capacity, 1.0)
+    row[CandidateColumn.LIFETIME] = lifetime_feature(usable * node.alive, node.drain)
+    row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity - node.dead_below, 5 * HALF_LIFETIME * drain)
+    row[CandidateColumn.NEED] = min(max(drain * (rules.horizon - time) - usable, 0.0) / node.capacity, 1.0)
     row[CandidateColumn.HOPS] = hops_feature(hops)
     row[CandidateColumn.PLANNED_HOPS] = hops_feature(whole(node.planned_hops))
     row[CandidateColumn.CARRIED] = squash(carried, HALF_CARRIED)

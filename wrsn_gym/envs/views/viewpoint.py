@@ -5,7 +5,7 @@ import numpy as np
 from wrsn_gym.arrays import Bools
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.orders import LEAST_BUFFER
-from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Status, World
+from wrsn_gym.sim.records import NO_ROUTE, NO_WAY, NOBODY, Status, World
 
 
 def from_charger(world: World, network: Network, charger: int) -> World:
@@ -36,6 +36,8 @@ def within_sight(world: World, network: Network, sight: float) -> tuple[World, B
         "eventful": is_calling,
         "status": Status.DOWN,
         "hops": NO_ROUTE,
+        "way": NO_WAY,
+        "chargeable": nodes["rechargeable"],
         **dict.fromkeys(("power", "drain", "inflow", "carried"), 0),
         **dict.fromkeys(("parent", "claimed_by"), NOBODY),
     }

@@ -52,9 +52,9 @@ def draw_requests(scenario: Scenario, size: int, rng: np.random.Generator) -> tu
     sensor, rings = scenario.sensor, scenario.head.cluster_hops
     loads = rng.choice(ring_loads(rings), size, p=np.arange(1, 2 * rings, 2) / rings**2)
     drain = scenario.packet_rate * (loads * sensor.send_energy + (loads - 1) * sensor.receive_energy)
-    energy = rng.uniform(0, MOST_CHARGE * sensor.capacity, size)
+    energy = rng.uniform(0, MOST_CHARGE * scenario.mean_capacity, size)
     points = rng.uniform(0, scenario.field[2], (size, 2))
-    return points, energy / drain, (sensor.capacity - energy) / scenario.charger.power
+    return points, energy / drain, (scenario.mean_capacity - energy) / scenario.charger.power
 
 
 def _where_on_time(text: str, paper: float, percent: Floats, no_effect: float | None = None) -> Claim:

@@ -103,7 +103,7 @@ def draw_example(field: Field, path: Path) -> None:
 def _share_of_optimum(seed: int, length: int) -> float:
     """Requests anywhere in the field, each of which outlives the drive to it by up to `length` full charges."""
     rng, charger, side = np.random.default_rng([seed, length]), HYBRID.charger, HYBRID.field[2]
-    full_charge = HYBRID.sensor.capacity / charger.power
+    full_charge = HYBRID.mean_capacity / charger.power
     fixed = arrival_times(rng.uniform(0, side, (length, 2)), np.full(2, side / 2), 0.0, charger.speed)
     full_time = full_charge * rng.uniform(0.5, 1.0, length)
     slack = rng.uniform(0, length * full_charge, length + 1)  # of each lifetime, and then of the delay bound
