@@ -69,7 +69,7 @@ OPTIONS = {
     "final death": {"sensor": {"revives": False, "initial_charge": (0.04, 1.0)}},
     "exact traffic": {"traffic": {"poisson": False}},
     "layout seed": {"layout_seed": 7},
-    "given stations": {"station": {"positions": [(0, 0), (50, 20)]}},
+    "given stations": {"station": {"positions": [(-3, 0), (50, 20)]}},
     "charging loss": {"charger": {"efficiency": 0.7}},
     "charging range": {"charger": {"range": 8.0, "falloff": 4.0}},
     "targets": {"targets": 6, "sensing_range": 9.0},

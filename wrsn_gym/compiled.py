@@ -52,6 +52,22 @@ def _jit(function: Function, **options: bool | str) -> Function:
     return function if numba.config.DISABLE_JIT else cast(Function, _Compiled(function, options))
 
 
+def pinned(function: Function) -> Function:
+    """For a hot call whose arguments always have the same types, which are then worked out only the first time.
+
+    That takes longer than most steps. Arguments of other types would be misread, so check any that come from a user.
+    """
+    entry = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            entry = cast(_Compiled, function)._for_python.compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(Function, call) if isinstance(function, _Compiled) else function
+
+
 class _Compiled:
     """Compiled code gets a form without the wrapper that Python needs, which takes as long to compile as the rest."""
 

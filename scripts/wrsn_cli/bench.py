@@ -1,5 +1,6 @@
 """`wrsn-gym bench`."""
 
+import functools
 import gc
 import statistics
 from collections.abc import Callable, Iterator
@@ -9,11 +10,32 @@ import gymnasium as gym
 import typer
 
 from wrsn_cli import speed
+from wrsn_gym.envs.env import simulation_of
 from wrsn_gym.envs.policy import Policy
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 
 ENV_ID = "WRSNHybrid-v0"
 LARGE: dict[str, Any] = {"sensors": 5000, "chargers": 30}
+# Batteries start fuller, or final death would soon leave little to simulate.
+ALL_PARTS: dict[str, Any] = {
+    "layout": "gaussian",
+    "layout_seed": FIRST_TUNING_SEED,
+    "routing": "shortest",
+    "targets": 100,
+    "sensor": {
+        "capacity": (3000.0, 4000.0),
+        "initial_charge": (0.3, 1.0),
+        "drain": (0.0, 0.001),
+        "send_energy": 0.01,
+        "amplifier_energy": 1e-4,
+        "multipath_energy": 1e-6,
+        "dead_below": 100.0,
+        "revives": False,
+    },
+    "traffic": {"packets_per_minute": (2.0, 4.0)},
+    "charger": {"efficiency": 0.9, "range": 6.0, "falloff": 3.0},
+    "station": {"positions": [(0.0, 0.0)]},
+}
 
 
 class Figure(NamedTuple):
@@ -29,6 +51,7 @@ class Timing(NamedTuple):
     step: float
     episode: float  # the policy's whole episode, over the env's own time for it
     cartpole: float
+    decision: float  # of the engine: a step, or one of the chores within it
 
 
 def bench(
@@ -36,32 +59,42 @@ def bench(
     leak_episodes: Annotated[int, typer.Option(min=10, help="Episodes over which memory must stay flat.")] = 1000,
 ) -> None:
     """Measure speed and memory, as ratios within this run. Use a machine that is otherwise idle."""
-    print(f"{'':<50}{'measured':>9}{'at most':>9}")
+    print(f"{'':<52}{'measured':>9}{'at most':>9}")
     for name, value, target, unit, absolute in _figures(episodes, leak_episodes):
         verdict = "" if value <= target else "  MISSED"
-        print(f"{name:<50}{value:>9.2f}{target:>9g}  {unit:<16}{absolute}{verdict}", flush=True)
+        print(f"{name:<52}{value:>9.2f}{target:>9g}  {unit:<16}{absolute}{verdict}", flush=True)
 
 
 def _figures(episodes: int, leak_episodes: int) -> Iterator[Figure]:
     import wrsn_baselines
 
     seeds = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + episodes)
-    for view, policy in (("full", wrsn_baselines.make("edf")), ("shortlist", speed.RandomLegal())):
-        small = _timings(policy, seeds, view=view)
-        yield _against_cartpole(f"step, {view} view", small, lambda timing: timing.step, 3)
-        yield _against_cartpole(f"reset, {view} view", small, lambda timing: timing.reset, 2500)
-        large = _timings(policy, seeds[:2], view=view, **LARGE)
-        for name, target in (("step", 12), ("reset", 40)):
-            before, after = (statistics.median(getattr(t, name) / t.cartpole for t in runs) for runs in (small, large))
-            yield Figure(f"{name} at 5,000 sensors, {view} view", after / before, target, "x that at 500")
-    seconds, cartpole = speed.lane_step(ENV_ID, 64)
-    yield Figure("lane-step of 64 lanes, resets included", seconds / cartpole, 1, "CartPole steps", _time(seconds))
-    sizes = [speed.bytes_kept(lambda keywords=keywords: _started(**keywords)) for keywords in ({}, LARGE)]  # type: ignore[misc]
-    yield Figure("memory at 5,000 sensors", sizes[1] / sizes[0], 12, "x that at 500", f"{sizes[1] / 1e6:.1f} MB")
+    views = {"full": wrsn_baselines.make("edf"), "shortlist": speed.RandomLegal(), "dispatch": speed.RandomLegal()}
+    for label, parts, slack in (("", {}, 1), (", all parts", ALL_PARTS, 2)):
+        for view, policy in views.items():
+            small = _timings(policy, seeds, view=view, **parts)
+            yield _against_cartpole(f"step, {view} view{label}", small, lambda timing: timing.step, 2.5 * slack)
+            large = _timings(policy, seeds[:2], view=view, **parts | LARGE)
+            targets = {"step": 12, "reset": 40} if view == "full" else {"step": 12}
+            for name, target in targets.items():
+                before, after = (
+                    statistics.median(getattr(t, name) / t.cartpole for t in runs) for runs in (small, large)
+                )
+                yield Figure(f"{name} at 5,000 sensors, {view} view{label}", after / before, target, "x that at 500")
+            if view == "full":
+                yield _against_cartpole(f"reset{label}", small, lambda timing: timing.reset, 2500)
+        seconds, cartpole = speed.lane_step(ENV_ID, 64, **parts)
+        yield Figure(f"lane-step of 64 lanes{label}", seconds / cartpole, slack, "CartPole steps", _time(seconds))
+        sizes = [speed.bytes_kept(functools.partial(_started, **parts | size)) for size in ({}, LARGE)]
+        yield Figure(
+            f"memory at 5,000 sensors{label}", sizes[1] / sizes[0], 12, "x that at 500", f"{sizes[1] / 1e6:.1f} MB"
+        )
+    yield Figure("engine decision, dispatch view", _dispatch_against_shortlist(seeds), 1, "x the shortlist's")
     for name in wrsn_baselines.names(ENV_ID):
         ratio = statistics.median(timing.episode for timing in _timings(wrsn_baselines.make(name), seeds[:3]))
         yield Figure(f"episode of {name}", ratio, 10, "x the env's own")
     yield Figure("import, make and first step", min(speed.cold_start(ENV_ID) for _ in range(3)), 2.5, "s")
+    yield Figure("the same with nothing compiled yet", speed.cold_start(ENV_ID, compiled=False), 35, "s")
     yield Figure(f"growth of memory over {leak_episodes:,} episodes", _growth(leak_episodes) / 1e6, 5, "MB")
 
 
@@ -73,8 +106,20 @@ def _timings(policy: Policy, seeds: range, **keywords: Any) -> list[Timing]:
     for seed in seeds:
         actions, whole = speed.record(policy, env, seed)
         reset, steps, cartpole = speed.replay(env, seed, actions)
-        timings.append(Timing(reset, steps / len(actions), whole / (reset + steps), cartpole))
+        orders = int(simulation_of(env).world.state["orders"][0])
+        timings.append(Timing(reset, steps / len(actions), whole / (reset + steps), cartpole, steps / orders))
     return timings
+
+
+def _dispatch_against_shortlist(seeds: range) -> float:
+    """Seed by seed, so that the machine's drift cancels. Each view has its default reward."""
+    ratios = []
+    for seed in seeds:
+        (ours,), (theirs,) = (
+            _timings(speed.RandomLegal(), range(seed, seed + 1), view=view) for view in ("dispatch", "shortlist")
+        )
+        ratios.append(ours.decision / ours.cartpole / (theirs.decision / theirs.cartpole))
+    return statistics.median(ratios)
 
 
 def _against_cartpole(name: str, timings: list[Timing], seconds: Callable[[Timing], float], target: float) -> Figure:

@@ -2,8 +2,10 @@
 
 import gc
 import itertools
+import os
 import subprocess
 import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -15,6 +17,7 @@ import numpy as np
 from wrsn_gym.arrays import Bools, Ints
 from wrsn_gym.envs.env import engine_env
 from wrsn_gym.envs.policy import Policy
+from wrsn_gym.evaluation.episode import play
 
 STEPS_BETWEEN_BURSTS = 400
 COLD_START = """
@@ -78,7 +81,7 @@ def replay(env: gym.Env[Any, Any], seed: int, actions: list[Any]) -> tuple[float
 
 
 class RandomLegal:
-    """Uniform over the legal actions of the shortlist."""
+    """Uniform over the legal actions of the shortlist or the dispatch view."""
 
     def reset(self, env: Any) -> None:
         self._env, self._rng = engine_env(env), np.random.default_rng(0)
@@ -91,9 +94,10 @@ def random_legal(masks: Bools, rng: np.random.Generator) -> Ints:
     return np.asarray((rng.random(masks.shape) + masks).argmax(axis=-1))
 
 
-def lane_step(env_id: str, lanes: int, episodes: int = 2) -> tuple[float, float]:
+def lane_step(env_id: str, lanes: int, episodes: int = 2, **keywords: Any) -> tuple[float, float]:
     """Seconds per lane-step under random legal actions, over `episodes` in each lane; and the yardstick."""
-    env: Any = gym.make_vec(env_id, num_envs=lanes, view="shortlist")
+    env: Any = gym.make_vec(env_id, num_envs=lanes, view="shortlist", **keywords)
+    play(RandomLegal(), gym.make(env_id, view="shortlist", days=1), 10_000)  # loads the kernels of an episode's end
     rng, ended = np.random.default_rng(0), np.zeros(lanes, int)
     env.reset(seed=10_000)
     env.step(random_legal(env.action_masks(), rng))
@@ -125,8 +129,9 @@ def bytes_kept(build: Callable[[], object]) -> int:
     return size
 
 
-def cold_start(env_id: str) -> float:
+def cold_start(env_id: str, compiled: bool = True) -> float:
     """Seconds from the first import to the end of the first step, in a new process."""
-    return float(
-        subprocess.run([sys.executable, "-c", COLD_START.format(env_id)], capture_output=True, check=True).stdout
-    )
+    with tempfile.TemporaryDirectory() as empty:
+        variables = os.environ | ({} if compiled else {"NUMBA_CACHE_DIR": empty})
+        command = [sys.executable, "-c", COLD_START.format(env_id)]
+        return float(subprocess.run(command, env=variables, capture_output=True, check=True).stdout)

@@ -172,7 +172,7 @@ class Reference:
         if s.station.kind == "harvesting":
             self.store = np.minimum(self.store + self.given.station_harvest[hour] * dt, s.station.capacity)
         self.time = until
-        dying = self.alive & (self.energy <= self.sleep_at)
+        dying = self.alive & (self.energy <= self.sleep_at) & ~self.is_solar_head
         self.energy[dying] = self.sleep_at[dying]
         self.bury()
         for node in np.flatnonzero(~self.alive & ~self.lost & (self.energy >= self.wake_at)):

@@ -74,7 +74,7 @@ def test_engine_agrees_with_the_time_stepped_simulator(part, seed):
                 deaths_compared += 1
 
     metrics, offered_time = info["metrics"], scenario.sensors * scenario.days * 86400
-    assert deaths_compared >= max(20, 0.8 * len(reference.deaths))
+    assert deaths_compared >= max(20 if part in PARTS else 2, 0.8 * len(reference.deaths))
     assert info["packets"]["delivered"] == pytest.approx(reference.delivered, rel=2e-3)
     assert reference.delivered > 1000
     assert metrics["service"] == pytest.approx(100 * reference.served / offered_time, abs=0.05)

@@ -63,7 +63,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         self.observation_space = batch_space(single.observation_space, self.num_envs)
         self.action_space = batch_space(single.action_space, self.num_envs)
         space: Any = single.action_space
-        self._action_limits: Ints = np.array([getattr(space, "nvec", getattr(space, "n", 0))] * self.num_envs)
+        self._action_limits = np.array([getattr(space, "nvec", getattr(space, "n", 0))] * self.num_envs, np.uint64)
 
         self._plain, self._scenario_for = simulation_of(single), scenario_for
         self._simulations = [copy.copy(self._plain) for _ in range(num_envs)]
@@ -73,7 +73,8 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         self._rngs = [seeding.np_random()[0] for _ in range(num_envs)]
         self._worlds: Worlds | None = None
         self._over, self._steps, self._illegal = np.ones(num_envs, bool), 0, IllegalActions()
-        self._actions, self._outcomes = np.zeros_like(self._action_limits), np.zeros((num_envs, OUTCOME_FIELDS))
+        self._actions = np.zeros(self._action_limits.shape, np.int64)
+        self._outcomes, self._all_have = np.zeros((num_envs, OUTCOME_FIELDS)), np.ones((6, num_envs), bool)
         threads = threads or min(available_cores(), num_envs * self.scenario.sensors // SENSORS_PER_THREAD)
         self._crew = Crew(max(min(threads, self.num_envs) - 1, 0), self.num_envs)
 
@@ -116,14 +117,15 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
                     self._begin(lane, None)
 
         columns = outcomes.T.copy()
-        flags, has = columns[5:].astype(bool), np.ones((6, self.num_envs), bool)
+        flags, has = columns[5:].astype(bool), self._all_have.copy()
         if any_over:
             has[2:] = ~over
         values = (columns[3], columns[4].astype(np.int64), flags[0], columns[0], columns[1], columns[2], *has)
         info: dict[str, Any] = dict(zip(INFO_KEYS, values, strict=True))
         rewards = self.reward.pay_lanes(self._worlds, columns[0] + columns[1] + columns[2], has[2])
         terminated, truncated, self._steps = flags[1], flags[2], self._steps + self.num_envs - any_over
-        self._illegal.add(int(np.count_nonzero(flags[0])), self._steps)
+        if illegal := int(np.count_nonzero(flags[0])):
+            self._illegal.add(illegal, self._steps)
         np.logical_or(terminated, truncated, out=self._over)
         if self.reward.ends_at_horizon:
             terminated[:], truncated[:] = self._over, False
@@ -182,10 +184,11 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _checked(self, actions: Any) -> Ints:
         array, limits = np.asarray(actions), self._action_limits
+        # A negative number is a huge one when unsigned.
         if (
             array.shape != limits.shape
             or array.dtype.kind not in "iu"
-            or np.count_nonzero((array < 0) | (array >= limits))
+            or np.count_nonzero(array.astype(np.uint64) >= limits)
         ):
             raise InputError(f"actions must be integers of shape {limits.shape}, each in {self.single_action_space}")
         return array

@@ -4,7 +4,7 @@ import numpy as np
 
 from wrsn_gym.compiled import inlined, kernel, merged, whole
 from wrsn_gym.sim.radio import send_energy
-from wrsn_gym.sim.records import NO_ROUTE, NO_WAY, NOBODY, Record, Records, World
+from wrsn_gym.sim.records import DEEPEST, NO_ROUTE, NO_WAY, NOBODY, Record, Records, World
 
 # Routes by distance are measured in whole micrometres, so that equal ones are exactly equal. Each hop adds a few: of
 # two routes along one line, that with fewer hops is then shorter, and sensors on one spot form no loop.
@@ -86,6 +86,7 @@ def _load_routes(rules: Record, nodes: Records) -> None:
                 relays, joules = relays + 1, joules + _sending(rules, nodes, relay)
             above = whole(relay.planned_parent)
         node.planned_hops = hops if node.planned_way < NO_WAY else NO_ROUTE
+        node.depth = min(node.planned_hops, DEEPEST)
         joules = joules / relays if relays > 0 else _sending(rules, nodes, node)
         node.hop_drain = node.rate * (joules + rules.receive_energy)
     for index in range(len(nodes)):

@@ -50,6 +50,7 @@ def rules_of(scenario: Scenario) -> Records:
         "buffer_capacity": scenario.head.buffer_packets,
         "backlog_capacity": sensor.backlog_packets,
         "release_factor": sensor.release_factor,
+        "dead_below": sensor.dead_below,
         "request_below": sensor.request_below,
         "mode_count": 0 if harvesting.modes == (1.0,) else len(harvesting.modes),
         "mode_band": harvesting.mode_band,

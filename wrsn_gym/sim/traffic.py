@@ -12,6 +12,7 @@ from scipy.special import gammaln, pdtr, xlogy
 from wrsn_gym.arrays import Floats
 from wrsn_gym.compiled import inlined, kernel, whole
 from wrsn_gym.sim.nodes import own_flow, refresh, settle
+from wrsn_gym.sim.processor import prefetch
 from wrsn_gym.sim.records import NOBODY, POISSON_ROW, Record, Records, World
 
 FEWEST_ROWS = 512
@@ -72,6 +73,7 @@ def start_epoch(world: World) -> None:
     rules, state, nodes = world.rules[0], world.state[0], world.nodes
     per_second, charge = 1 / rules.epoch, 0.0
     for index in range(len(nodes)):
+        prefetch(nodes, index + 6, 4)
         settle(state, nodes[index])
         nodes[index].load, nodes[index].worth = 0.0, 0.0
     for sensor in range(rules.sensors):

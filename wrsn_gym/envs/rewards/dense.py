@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from wrsn_gym.arrays import Bools, Floats
-from wrsn_gym.compiled import compiled, kernel
-from wrsn_gym.envs.rewards.potential import PROFIT_TIME, Outlook, appraise, potential
+from wrsn_gym.compiled import compiled, kernel, pinned
+from wrsn_gym.envs.rewards.potential import OUTLOOK_ROWS, PROFIT_TIME, appraise, potential
 from wrsn_gym.envs.rewards.reward import Reward
 from wrsn_gym.envs.views.view import Worlds
 from wrsn_gym.sim.budget import ServiceCosts, budget
@@ -45,7 +45,7 @@ class DenseReward(Reward):
 
     def __init__(self, simulation: Simulation, lanes: int) -> None:
         self._accounts = np.zeros(lanes, ACCOUNT)
-        self._outlooks = np.zeros((lanes, len(Outlook), int(simulation.rules["first_station"][0])))
+        self._outlooks = np.zeros((lanes, OUTLOOK_ROWS, int(simulation.rules["first_station"][0])))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _accounts=restore_dtype(state["_accounts"]))
@@ -64,7 +64,7 @@ class DenseReward(Reward):
         account["par"] = account["expected"] = serving - account["potential"] / (scenario.days * DAY)
 
     def pay(self, world: World, points: float) -> float:
-        return _pay(world, self._accounts, self._outlooks, 0, points)
+        return _pay_one(world, self._accounts, self._outlooks, 0, points)
 
     def pay_lanes(self, worlds: Worlds, points: Floats, stepped: Bools) -> Floats:
         return _pay_lanes(worlds, self._accounts, self._outlooks, points, stepped)
@@ -99,3 +99,6 @@ def _worth(world: World, account: Record, outlook: Floats, elapsed: float) -> fl
     if world.state[0].terminated or not account.shaped:
         return 0.0
     return potential(world, account.price, account.free_hops, outlook, elapsed)
+
+
+_pay_one = pinned(_pay)

@@ -4,18 +4,17 @@ Each node's term depends on its own battery and on slow averages, not on today's
 and would drown the difference between two actions in noise.
 """
 
-from enum import IntEnum
-
 import numpy as np
 
 from wrsn_gym.arrays import Floats
-from wrsn_gym.compiled import kernel
+from wrsn_gym.compiled import inlined, kernel
 from wrsn_gym.sim.budget import ServiceCosts
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.nodes import energy_at
 from wrsn_gym.sim.phases import still_to_give
-from wrsn_gym.sim.records import NOBODY, Phase, Record, World
-from wrsn_gym.sim.routing import best_parent
+from wrsn_gym.sim.processor import BLOCK, block
+from wrsn_gym.sim.records import NO_ROUTE, Phase, Record, World
+from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.units import DAY, HOUR
 
 PROFIT_TIME = 0.1 * DAY  # a cheap sensor's lifetime counts up to about this: by then a charger could come again
@@ -26,65 +25,91 @@ RELAY_WORTH = 0.2  # added to a sensor's profit for each doubling of its drain b
 FURTHEST_HOPS = 8
 
 
-class Outlook(IntEnum):
-    """The rows of a table with a column for each node."""
-
-    OWN = 0  # the price of a second of its own work
-    PER_HOP = 1  # and of each hop that its data takes
-    RELAY = 2  # its worth as a relay
-    PROFIT = 3  # a second of its service, less that price: a running average
-    DRAIN = 4  # a running average
+# The rows of an outlook, which has a column for each node.
+OWN = 0  # the price of a second of its own work
+PER_HOP = 1  # and of each hop that its data takes
+RELAY = 2  # its worth as a relay
+PROFIT = 3  # a second of its service, less that price: a running average
+MEAN_DRAIN = 4  # a running average
+PROMISED = 5  # joules that a charger is bringing
+OUTLOOK_ROWS = 6
 
 
 def appraise(network: Network, costs: ServiceCosts, marginal_cost: float, outlook: Floats) -> None:
     """Fill `outlook` at an episode's start. A joule is priced at the service that it buys at the margin."""
     table, hops = outlook[:, : len(costs.own)], network.planned_hops
-    table[Outlook.OWN], table[Outlook.PER_HOP] = costs.own / marginal_cost, costs.per_hop / marginal_cost
-    table[Outlook.PROFIT] = (
-        1 - costs.at(np.where(hops < 0, FURTHEST_HOPS, np.minimum(hops, FURTHEST_HOPS))) / marginal_cost
-    )
-    table[Outlook.DRAIN] = np.maximum(network.planned_drain, costs.own)
-    table[Outlook.RELAY] = RELAY_WORTH * np.log2(table[Outlook.DRAIN] / costs.own)
+    table[OWN], table[PER_HOP] = costs.own / marginal_cost, costs.per_hop / marginal_cost
+    table[PROFIT] = 1 - costs.at(np.where(hops < 0, FURTHEST_HOPS, np.minimum(hops, FURTHEST_HOPS))) / marginal_cost
+    table[MEAN_DRAIN] = np.maximum(network.planned_drain, costs.own)
+    table[RELAY] = RELAY_WORTH * np.log2(table[MEAN_DRAIN] / costs.own)
 
 
 @kernel
 def potential(world: World, price: float, free_hops: float, outlook: Floats, elapsed: float) -> float:
-    """Stored energy at its price, so far as there is time to spend it; and each sensor's profit or loss until it dies.
-
-    On the way, the averages move towards today's values by as much as the `elapsed` seconds warrant.
-    """
-    own, per_hop, relay, profit, drain = outlook[0], outlook[1], outlook[2], outlook[3], outlook[4]
-    weight = 1 - np.exp(-elapsed / AVERAGING_TIME)
+    """The batteries' worth, less what the waiting data and the chargers' errands will still cost."""
     rules, time = world.rules[0], world.state[0].time
     left = rules.horizon - time
     value: float = -world.state[0].waiting * min(WAITING_TIME, left) * rules.latency_points / rules.service_points
-    for index in range(len(world.chargers)):
-        value -= _errand_cost(rules, world.chargers[index], time, price)
-    for index in range(len(world.nodes)):
-        node = world.nodes[index]
-        if not node.chargeable or (not node.alive and node.claimed_by == NOBODY):
-            continue
-        energy, promised = energy_at(node, time), 0.0
-        if node.alive:
-            drain[index] += weight * (node.drain - drain[index])
-            profit[index] += weight * (_profit(own[index], per_hop[index], node.hops, free_hops) - profit[index])
-        elif node.is_sensor:  # about to be revived, with the route that it will then have
-            parent = best_parent(world, index)
-            hops = world.nodes[parent].hops + 1 if parent != NOBODY else node.planned_hops + 2
-            profit[index] = _profit(own[index], per_hop[index], hops, free_hops)
-        if node.claimed_by != NOBODY:
-            promised = min(
-                still_to_give(rules, world.chargers[node.claimed_by], time),
-                node.capacity - energy,
-                left * rules.charge_power,
+    for number in range(len(world.chargers)):
+        charger = world.chargers[number]
+        value -= _errand_cost(rules, charger, time, price)
+        if charger.to_give > 0 and world.nodes[charger.site].chargeable:
+            _promise(world, charger, free_hops, outlook)
+    value += _value_batteries(world, outlook, price, free_hops, 1 - np.exp(-elapsed / AVERAGING_TIME))
+    for number in range(len(world.chargers)):
+        if world.chargers[number].to_give > 0:
+            outlook[PROMISED, world.chargers[number].site] = 0.0
+    return value
+
+
+@kernel
+def _promise(world: World, charger: Record, free_hops: float, outlook: Floats) -> None:
+    """A dead sensor that is about to be revived takes the profit of the route that it will then have."""
+    rules, time, site = world.rules[0], world.state[0].time, charger.site
+    node, can_arrive = world.nodes[site], (rules.horizon - time) * rules.charge_power
+    outlook[PROMISED, site] = min(
+        still_to_give(rules, charger, time), node.capacity - energy_at(node, time), can_arrive
+    )
+    if node.is_sensor and not node.alive:
+        hops = route_if_alive(world, site)[1]
+        hops = hops if hops < NO_ROUTE else node.planned_hops + 2
+        outlook[PROFIT, site] = _profit(outlook[OWN, site], outlook[PER_HOP, site], float(hops), free_hops)
+
+
+@kernel
+def _value_batteries(world: World, outlook: Floats, price: float, free_hops: float, weight: float) -> float:
+    """Stored energy at its price, so far as there is time to spend it; and each sensor's profit or loss until it dies.
+
+    First the averages of the living move towards today's values by `weight`.
+    """
+    time, dead_below = world.state[0].time, world.rules[0].dead_below
+    left, value = world.rules[0].horizon - time, 0.0
+    energies, drains, hops, weights, profits, worths = block(), block(), block(), block(), block(), block()
+    for first in range(0, len(world.nodes), BLOCK):
+        count = min(BLOCK, len(world.nodes) - first)
+        for place in range(count):
+            index = np.uint64(first + place)
+            node, promised = world.nodes[index], outlook[PROMISED, index]
+            counts = node.chargeable & (node.alive | (promised > 0))
+            energies[place] = (energy_at(node, time) + promised - dead_below) * counts
+            drains[place], hops[place], weights[place] = node.drain, node.hops, weight * node.alive
+        for place in range(count):
+            index = np.uint64(first + place)
+            profit, drain = outlook[PROFIT, index], outlook[MEAN_DRAIN, index]
+            profit += weights[place] * (
+                _profit(outlook[OWN, index], outlook[PER_HOP, index], hops[place], free_hops) - profit
             )
-        lifetime, gain = (
-            max(energy + promised - node.dead_below, 0.0) / (drain[index] + 1e-300),
-            profit[index] + relay[index],
-        )
-        lifetime = 0.75 * min(lifetime, left / 2) + 0.25 * min(lifetime, left)  # its drain may yet fall
-        value += price * (lifetime * drain[index] / (1 + lifetime / (2 * HOLDING_TIME)) - promised)
-        value += lifetime * (min(profit[index], 0.0) + max(gain, relay[index]) * PROFIT_TIME / (lifetime + PROFIT_TIME))
+            drain += weights[place] * (drains[place] - drain)
+            lifetime = max(energies[place], 0.0) / (drain + 1e-300)
+            lifetime = 0.75 * min(lifetime, left / 2) + 0.25 * min(lifetime, left)  # its drain may yet fall
+            stored = lifetime * drain / (1 + lifetime * (0.5 / HOLDING_TIME)) - outlook[PROMISED, index]
+            gain = (max(profit, 0.0) + outlook[RELAY, index]) * PROFIT_TIME / (lifetime + PROFIT_TIME)
+            worths[place] = price * stored + lifetime * (min(profit, 0.0) + gain)
+            profits[place], drains[place] = profit, drain  # written back below, or this loop would not be vectorised
+        for place in range(count):
+            index = np.uint64(first + place)
+            outlook[PROFIT, index], outlook[MEAN_DRAIN, index] = profits[place], drains[place]
+            value += worths[place]
     return value
 
 
@@ -99,6 +124,6 @@ def _errand_cost(rules: Record, charger: Record, time: float, price: float) -> f
     return float(driving + min(seconds + is_moving * rules.docking_time, left) * rules.charge_power * price)
 
 
-@kernel
+@inlined
 def _profit(own: float, per_hop: float, hops: float, free_hops: float) -> float:
     return 1 - own - per_hop * max(min(hops, FURTHEST_HOPS) - free_hops, 0.0)

@@ -8,7 +8,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
-from wrsn_gym.compiled import compiled, inlined, kernel, whole
+from wrsn_gym.compiled import compiled, inlined, kernel, pinned, whole
 from wrsn_gym.envs.views.chores import blank_chores, next_chore
 from wrsn_gym.envs.views.columns import DispatchColumn, DispatchNetworkColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
@@ -84,10 +84,10 @@ class DispatchView(ChoiceView):
 
     def step(self, world: World, action: Any) -> tuple[Floats32, Outcome]:
         observation = np.empty(self._size, np.float32)
-        return observation, step_and_observe(world, self.checked(action), observation, *self.memory)
+        return observation, _step_one(world, self.checked(action), observation, *self.memory)
 
     def step_lanes(self, crew: Crew, *arguments: Any) -> None:
-        crew.run(_step_lanes, *arguments)
+        crew.run(_step_many, *arguments)
 
     def hide(self, observation: Any, far: Bools, far_chargers: Bools) -> None:
         if not self.is_ranked:
@@ -251,3 +251,6 @@ def _describe(world: World, index: int, row: Floats32) -> None:
 def _signed(share: float) -> float:
     """From [0, 1] to [-1, 1]: stock networks learn sooner from values around zero."""
     return 2.0 * share - 1.0
+
+
+_step_one, _step_many = pinned(step_and_observe), pinned(_step_lanes)

@@ -7,7 +7,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
-from wrsn_gym.compiled import compiled, kernel, whole
+from wrsn_gym.compiled import compiled, kernel, pinned, whole
 from wrsn_gym.envs.views.columns import TEAM_KNOWLEDGE, ChargerColumn, NetworkColumn, SiteColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
 from wrsn_gym.envs.views.features import (
@@ -61,11 +61,11 @@ class FullView(View):
     def step(self, world: World, action: Any) -> tuple[dict[str, Floats32], Outcome]:
         site, level, approach = self._checked(action)
         sites, chargers, network, mask = arrays = self.blank()
-        outcome = step_and_observe(world, site, level, approach, sites, chargers, network, mask, self.memory[0])
+        outcome = _step_one(world, site, level, approach, sites, chargers, network, mask, self.memory[0])
         return self.pack(arrays), outcome
 
     def step_lanes(self, crew: Crew, *arguments: Any) -> None:
-        crew.run(_step_lanes, *arguments)
+        crew.run(_step_many, *arguments)
 
     def hide(self, observation: Any, far: Bools, far_chargers: Bools) -> None:
         observation["sites"][np.flatnonzero(far), SiteColumn.ALIVE :] = 0.0
@@ -154,7 +154,8 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
     fullest, dying = 0.0, whole(0)
     for index in range(len(world.nodes)):
         node = world.nodes[index]
-        energy, packets, distance = energy_at(node, time), buffer_at(node, time), distance_to(own, node.x, node.y)
+        energy, distance = energy_at(node, time), distance_to(own, node.x, node.y)
+        packets = buffer_at(node, time) if node.eventful else 0.0
         spare, charge = spare_energy(rules, own, node, distance), energy / node.capacity
         chargeable = may_charge(node, energy, spare)
         mask[index] = chargeable | may_collect(rules, node, packets, spare)
@@ -216,3 +217,6 @@ def _describe_chargers(world: World, chargers: Floats32) -> None:
 @kernel
 def _unit(value: float) -> float:
     return min(max(value, 0.0), 1.0)
+
+
+_step_one, _step_many = pinned(step_and_observe), pinned(_step_lanes)

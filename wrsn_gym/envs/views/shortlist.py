@@ -10,7 +10,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
-from wrsn_gym.compiled import compiled, inlined, kernel, whole
+from wrsn_gym.compiled import compiled, inlined, kernel, pinned, whole
 from wrsn_gym.envs.views.columns import TEAM_KNOWLEDGE, CandidateColumn, NetworkColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
 from wrsn_gym.envs.views.features import (
@@ -28,6 +28,7 @@ from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
 from wrsn_gym.sim.engine import Outcome, step
 from wrsn_gym.sim.nodes import buffer_at, energy_at, mean_drain, usable_at
 from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_collect, nearest_open_station, spare_energy
+from wrsn_gym.sim.processor import prefetch
 from wrsn_gym.sim.records import NOBODY, Record, Status, World
 from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
@@ -65,10 +66,10 @@ class ShortlistView(ChoiceView):
 
     def step(self, world: World, action: Any) -> tuple[Floats32, Outcome]:
         observation = np.empty(SIZE, np.float32)
-        return observation, step_and_observe(world, self.checked(action), observation, *self.memory)
+        return observation, _step_one(world, self.checked(action), observation, *self.memory)
 
     def step_lanes(self, crew: Crew, *arguments: Any) -> None:
-        crew.run(_step_lanes, *arguments)
+        crew.run(_step_many, *arguments)
 
     def hide(self, observation: Any, far: Bools, far_chargers: Bools) -> None:
         candidates = observation[: SLOTS * COLUMNS].reshape(SLOTS, COLUMNS)
@@ -160,6 +161,11 @@ def observe(world: World, out: Floats32, sites: Ints, keys: Keys, mask: Bools) -
         out[place] = 0.0
     _choose_nodes(world, sites, keys, out[SLOTS * COLUMNS :])
     for slot in range(STATION):
+        prefetch(world.nodes, sites[slot], 6)
+    for site in sites[DEAD:DYING]:
+        for link in range(world.nodes[site].first_link, world.nodes[site].end_link):
+            prefetch(world.nodes, world.links[link], 2)
+    for slot in range(STATION):
         if sites[slot] != NOBODY:
             _describe_node(world, sites[slot], out[slot * COLUMNS :])
     sites[STATION] = _choose_station(world, out[STATION * COLUMNS :])
@@ -242,3 +248,6 @@ def _choose_station(world: World, row: Floats32) -> int:
         row[CandidateColumn.CHARGE] = store_feature(rules, station, time)
         row[CandidateColumn.DISTANCE] = squash(distance, HALF_DISTANCE_HOPS * rules.radio_range)
     return site
+
+
+_step_one, _step_many = pinned(step_and_observe), pinned(_step_lanes)
