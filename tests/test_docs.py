@@ -55,6 +55,7 @@ def test_the_reference_has_every_key_and_its_example_loads(tmp_path):
 def test_every_column_field_and_baseline_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     enums = (wrsn_gym.SiteColumn, wrsn_gym.ChargerColumn, wrsn_gym.NetworkColumn, wrsn_gym.CandidateColumn)
+    enums += (wrsn_gym.DispatchColumn, wrsn_gym.DispatchNetworkColumn)
     names = [*(column.name for enum in enums for column in enum), *wrsn_baselines.names()]
     names += [name for name in vars(Network) if not name.startswith("_")]
     assert [name for name in names if f"`{name}`" not in text and f"`{name}()`" not in text] == []
