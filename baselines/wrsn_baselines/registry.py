@@ -1,18 +1,15 @@
 """The baselines by name."""
 
 import dataclasses
-import functools
-import json
-from pathlib import Path
+import os
 from typing import Any
 
 from wrsn_baselines.policies import adaptive, controls, interference, intervals, joint, one_at_a_time, sencar, triage
+from wrsn_baselines.tuned import tuned_for
 from wrsn_gym import Policy
 from wrsn_gym.envs.policy import CONTROL
 from wrsn_gym.envs.registry import DEFAULT_ENV, ENTRIES, entry_of
 from wrsn_gym.errors import InputError, unknown
-
-TUNED = Path(__file__).parent / "tuned.json"  # written by scripts/tune_baselines.py
 
 DISPATCHERS: dict[str, type[Any]] = {
     "greedy": one_at_a_time.Greedy,
@@ -26,10 +23,11 @@ DISPATCHERS: dict[str, type[Any]] = {
     "hybrid": joint.Hybrid,
     "edf": one_at_a_time.EarliestDeadline,
     "njnp": one_at_a_time.NearestJob,
+    "shortest-job": intervals.ShortestJob,
     "triage": triage.Triage,
     "random": one_at_a_time.RandomRequest,
 }
-CONTROLS: dict[str, type[Any]] = {CONTROL: controls.DispatchRandom}
+CONTROLS: dict[str, type[Any]] = {CONTROL: controls.DispatchRandom, "idle": controls.Idle}
 FAMILIES = {"dispatchers": DISPATCHERS | CONTROLS, "interference": interference.POLICIES, "sencar": sencar.POLICIES}
 POLICIES = {name: policy for family in FAMILIES.values() for name, policy in family.items()}
 
@@ -41,8 +39,13 @@ def names(env_id: str | None = None) -> list[str]:
     return list(dict.fromkeys([*FAMILIES[entry_of(env_id).baselines], "random"]))
 
 
-def make(name: str, env_id: str | None = None, **settings: Any) -> Policy:
-    """A baseline with the settings that were tuned for `env_id` (default: `WRSNHybrid-v0`), but for those given."""
+def make(
+    name: str, env_id: str | None = None, *, tuned: str | os.PathLike[str] | None = None, **settings: Any
+) -> Policy:
+    """A baseline with the settings that were tuned for `env_id` (default: `WRSNHybrid-v0`), but for those given.
+
+    `tuned` may be a folder that `wrsn-gym tune` wrote, or "0.1.0" for the baseline as it was in that release.
+    """
     if name not in POLICIES:
         raise unknown("policy", name, POLICIES)
     if name not in names(env_id):
@@ -51,15 +54,10 @@ def make(name: str, env_id: str | None = None, **settings: Any) -> Policy:
             "this env has no sites to send chargers to" if entry_of(home).views else f"it solves the model of {home}"
         )
         raise InputError(f"policy {name!r} does not fit {env_id}: {reason}; allowed: {', '.join(names(env_id))}")
-    allowed = [field.name for field in dataclasses.fields(POLICIES[name])]
-    for key in settings:
+    kind, found = tuned_for(name, env_id or DEFAULT_ENV, tuned)
+    allowed = [field.name for field in dataclasses.fields(POLICIES[kind])]
+    for key in found | settings:
         if key not in allowed:
             raise unknown(f"setting of {name}", key, allowed)
-    tuned = _tuned().get(env_id or DEFAULT_ENV, {}).get(name, _tuned()[DEFAULT_ENV].get(name, {}))
-    policy: Policy = POLICIES[name](**tuned | settings)
+    policy: Policy = POLICIES[kind](**found | settings)
     return policy
-
-
-@functools.cache
-def _tuned() -> dict[str, dict[str, dict[str, Any]]]:
-    return dict(json.loads(TUNED.read_text(encoding="utf-8")))

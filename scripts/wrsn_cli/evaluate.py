@@ -13,6 +13,7 @@ POLICY_HELP = (
     "A baseline, `ppo`, a run folder, a stable-baselines3 .zip that you trust, or module:Class."
     " Repeat it for more. Default: all that fit the env."
 )
+TUNED_HELP = "The baselines' settings: a folder that `tune` wrote, or 0.1.0 for the baselines of that release."
 
 
 def evaluate(
@@ -22,13 +23,14 @@ def evaluate(
     out: options.Out = None,
     workers: Annotated[int, typer.Option(help="Local processes.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="The address of a dask scheduler.", show_default=False)] = None,
+    tuned: Annotated[str | None, typer.Option(help=TUNED_HELP, show_default=False)] = None,
     **keywords: Any,
 ) -> None:
     """Compare policies on the same seeds. Writes episodes.csv and report.html; exits 1 if a policy fails."""
     from wrsn_cli.policies import resolve_policies
 
     seed_list, out = options.parse_seeds(seeds), out or options.new_folder("results", "evaluate")
-    policies = resolve_policies(policy, env_id, make_env(env_id, **keywords))
+    policies = resolve_policies(policy, env_id, make_env(env_id, **keywords), tuned)
     try:
         evaluation = wrsn_gym.evaluate(
             policies, env_id, seed_list, out=out, workers=workers, scheduler=scheduler, progress=True, **keywords

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from wrsn_cli import bench, evaluate, listing, plan, render, reproduce, train
+from wrsn_cli import bench, evaluate, listing, plan, render, reproduce, train, tune
 from wrsn_cli.options import with_scenario_flags
 from wrsn_gym.errors import InputError
 
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 app.command()(with_scenario_flags(evaluate.evaluate))
 app.command()(with_scenario_flags(train.train))
+app.command()(with_scenario_flags(tune.tune))
 app.command()(reproduce.reproduce)
 app.command()(with_scenario_flags(plan.plan, leave_out=("chargers",)))
 app.command()(with_scenario_flags(render.render))

@@ -3,6 +3,7 @@
 import datetime
 import functools
 import inspect
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -60,3 +61,9 @@ def parse_seeds(text: str) -> list[int]:
             raise InputError(f"--seeds must name at most {MAX_SEEDS:,} seeds, got {text!r}")
         seeds.extend(range(int(ends[0]), int(ends[-1]) + 1))
     return seeds
+
+
+def as_flags(env_id: str | None, keywords: dict[str, Any]) -> str:
+    """The env and the scenario flags as they were typed, each after a space."""
+    flags = ({"env": env_id} if env_id else {}) | keywords
+    return "".join(f" --{name.replace('_', '-')} {shlex.quote(str(value))}" for name, value in flags.items())

@@ -13,8 +13,11 @@ import cloudpickle
 import wrsn_agents
 import wrsn_baselines
 from wrsn_agents.saved import SHIPPED_NAME, shipped_folder
+from wrsn_baselines.registry import POLICIES
+from wrsn_baselines.tuned import RELEASES, existed_in, read_tuning
 from wrsn_gym import InputError, Policy
 from wrsn_gym.errors import unknown
+from wrsn_gym.scenario.validation import with_later_keys
 
 CLASS_PATH = re.compile(r"([^\W\d][\w.]*):([^\W\d]\w*)")
 
@@ -51,17 +54,32 @@ class UsersPolicy:
         return self._policy.act(observation)
 
 
-def resolve_policies(names: list[str] | None, env_id: str, env: Any) -> dict[str, Policy]:
+def resolve_policies(names: list[str] | None, env_id: str, env: Any, tuned: str | None = None) -> dict[str, Policy]:
     """By default every baseline that fits the env, and its shipped agent."""
-    names = names or [*wrsn_baselines.names(env_id), *[SHIPPED_NAME] * (shipped_folder(env_id) is not None)]
+    names = names or [
+        *(name for name in wrsn_baselines.names(env_id) if existed_in(tuned, name)),
+        *[SHIPPED_NAME] * (shipped_folder(env_id) is not None),
+    ]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"--policy {repeated[0]} is given twice")
-    return {name: _resolve(name, env_id, env) for name in names}
+    if tuned is not None and tuned not in RELEASES:
+        _note_gaps(read_tuning(tuned), names, env)
+    return {name: _resolve(name, env_id, env, tuned) for name in names}
 
 
-def _resolve(name: str, env_id: str, env: Any) -> Policy:
+def _note_gaps(tuning: dict[str, Any], names: list[str], env: Any) -> None:
+    scenario = env.get_wrapper_attr("scenario")
+    if with_later_keys(tuning.get("scenario", {}), type(scenario)) != scenario.model_dump(mode="json"):
+        print("note: --tuned was searched on another scenario than this one", file=sys.stderr)
+    if left := [
+        name for name in names if name in POLICIES and POLICIES[name].grids() and name not in tuning["settings"]
+    ]:
+        print(f"note: --tuned has nothing for {', '.join(left)}, which keep their shipped settings", file=sys.stderr)
+
+
+def _resolve(name: str, env_id: str, env: Any, tuned: str | None) -> Policy:
     if name in wrsn_baselines.names():
-        return wrsn_baselines.make(name, env_id)
+        return wrsn_baselines.make(name, env_id, tuned=tuned)
     if name == SHIPPED_NAME or Path(name).exists():
         agent: Any = wrsn_agents.load(name, env_id)
         try:

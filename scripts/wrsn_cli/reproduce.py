@@ -23,14 +23,14 @@ def reproduce(
     """Measure a paper's claims, and write claims.csv and the matching figures."""
     if paper not in PAPERS:
         raise unknown("paper", paper, PAPERS)
-    from wrsn_baselines.experiments.claims import claims_csv
+    from wrsn_baselines.experiments.claims import claims_csv, tally
 
     out = out or options.new_folder("results", paper)
     with filling(out) as drafts:
         claims = importlib.import_module(f"wrsn_baselines.experiments.{paper.replace('-', '_')}").run(drafts, quick)
         (drafts / "claims.csv").write_bytes(claims_csv(claims).encode())
-    table = Table("claim", "paper", "measured [95%]", "verdict", box=None)
+    table = Table("claim", "paper", "measured [95%]", "verdict", "controls", box=None)
     for claim in claims:
         table.add_row(*map(Text, claim.row()))
     Console().print(table)
-    print(f"Written to {out}")
+    print(f"{tally(claims)}\nWritten to {out}")

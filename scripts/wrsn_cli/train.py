@@ -1,6 +1,5 @@
 """`wrsn-gym train`."""
 
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -47,9 +46,6 @@ def train(
     except KeyboardInterrupt:
         print(f"Interrupted. To continue: wrsn-gym train --resume --out {folder}", file=sys.stderr)
         raise typer.Exit(130) from None
-    env_flag = f" --env {env_id}" if env_id else ""
-    flags = env_flag + "".join(
-        f" --{name.replace('_', '-')} {shlex.quote(str(value))}" for name, value in keywords.items()
-    )
+    flags = options.as_flags(env_id, keywords)
     print(f"Saved to {folder}, with the learning curve in curve.png.")
     print(f"To compare: wrsn-gym evaluate{flags} --policy {folder} --policy random")

@@ -4,7 +4,6 @@ from scipy import stats
 
 import wrsn_baselines
 import wrsn_gym
-from wrsn_baselines.experiments.claims import Claim
 from wrsn_gym.evaluation.statistics import estimate
 
 
@@ -26,19 +25,3 @@ def test_differences_are_paired_by_seed():
     assert (result.episodes.service <= result.episodes.service_bound).all()
     record = result.records["triage"][0]
     assert np.mean(record["timeline"]) == pytest.approx(record["metrics"]["service"], abs=1e-2)
-
-
-@pytest.mark.parametrize(
-    ("paper", "samples", "no_effect", "verdict"),
-    [
-        (25, [21, 22, 20], 0, "reproduced"),
-        (25, [10, 12, 11], 0, "same direction"),
-        (25, [-10, 12, 1], 0, "not reproduced"),
-        (25, [10, 12, 11], None, "not reproduced"),
-        (1.065, [1.2, 1.21], 1, "same direction"),
-        ((-np.inf, 5), [5.5, 5.6], None, "not reproduced"),
-        ((90, np.inf), [95, 96], None, "reproduced"),
-    ],
-)
-def test_verdicts(paper, samples, no_effect, verdict):
-    assert Claim("claim", paper, samples, no_effect=no_effect).verdict == verdict

@@ -181,7 +181,10 @@ def test_a_policy_that_kills_its_process_costs_no_other_results():
         ({"days": 1}, r"scenario \(days\)"),
         ({"seeds": [1]}, "seeds"),
         ({"policies": {"other": Dice()}}, "policies"),
-        ({"policies": {"greedy": wrsn_baselines.make("greedy", threshold=0.123)}}, "settings or weights of greedy"),
+        (
+            {"policies": {"greedy": wrsn_baselines.make("greedy", threshold=0.123, dying_hours=1.0)}},
+            "greedy now has a score",
+        ),
     ],
 )
 def test_a_folder_with_another_experiment_is_refused_and_left_alone(tmp_path, change, message):

@@ -41,6 +41,8 @@ ARGUMENTS = {
 CLASSES = "CandidateColumn ChargerColumn Evaluation InputError NetworkColumn Policy Scenario SiteColumn"
 CLASSES += " DispatchColumn DispatchNetworkColumn"
 FLAGS["train"] += " algorithm"
+FLAGS["evaluate"] += " tuned"
+FLAGS["tune"] = f"env policy budget seeds out chargers {SCENARIO}"
 EPISODES = Path(__file__).parent / "episodes.json"
 VIEWS = [(env_id, "full") for env_id in ENV_IDS] + [(env_id, "shortlist") for env_id in PRESETS]
 

@@ -43,7 +43,11 @@ def test_a_sweep_folder_resumes(tmp_path):
     stored = wrsn_gym.load_evaluation(STORED / "sweep")
     (name,) = stored.records
     result = wrsn_gym.evaluate(
-        {name: wrsn_baselines.make(name, ENV["id"])}, ENV["id"], [0, 1], out=sweep, scenario=ENV["scenario"]
+        {name: wrsn_baselines.make(name, ENV["id"], tuned="0.1.0")},
+        ENV["id"],
+        [0, 1],
+        out=sweep,
+        scenario=ENV["scenario"],
     )
     assert result.reused == 1
     assert result.episodes[stored.episodes.columns].equals(stored.episodes)

@@ -21,7 +21,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class SweepFolder:
-    """Refuses a folder that holds another experiment. A policy may change only while none of its episodes is saved.
+    """Refuses a folder that holds another experiment. A policy may change only if its saved episodes would not.
 
     Nothing is written before `open`.
     """
@@ -41,7 +41,8 @@ class SweepFolder:
         for task in (task for task in saved if task.policy is not None):
             traits = about["traits"].get(task.policy)
             is_changed = stored.get("traits", {}).get(task.policy, traits) != traits
-            is_changed |= stored.get("versions") != about["versions"] and "traits" in stored
+            is_changed |= stored["policies"].get(task.policy) != about["policies"].get(task.policy)
+            is_changed |= stored.get("versions") != about["versions"]
             if is_changed or all(other.policy != task.policy for other in chosen):
                 chosen.append(task)
         return chosen
@@ -60,10 +61,14 @@ class SweepFolder:
             outcome = (
                 f"now has a {differing[0]} of {now.get(differing[0], math.nan):.6g}, not {before[differing[0]]:.6g}"
             )
+        version = self._stored.get("versions", {}).get("wrsn-gym")
+        hint = f". For the baselines as they were, pass --tuned {version}" * (
+            version != self._about["versions"]["wrsn-gym"]
+        )
         raise InputError(
             f"{self._path} holds a different experiment: on seed {task.seed}, {task.policy} {outcome}. Its code,"
             " settings or weights have changed, or it draws random numbers that the episode's seed does not decide."
-            " Choose another folder; wrsn_gym.load_evaluation still opens this one"
+            f" Choose another folder; wrsn_gym.load_evaluation still opens this one{hint}"
         )
 
     def open(self) -> None:
@@ -97,10 +102,6 @@ class SweepFolder:
             differences[differences.index("scenario")] = f"scenario ({', '.join(keys)})"
         if set(stored.get("policies", ())) != set(about["policies"]):
             differences.append("policies")
-        else:
-            changed = [name for name, identity in about["policies"].items() if stored["policies"][name] != identity]
-            saved = [name for name in changed if any(self.load(Task(name, seed)) for seed in about["seeds"])]
-            differences += [f"code, settings or weights of {name}" for name in saved]
         if differences:
             raise InputError(
                 f"{self._path} holds a different experiment: it differs in its {', '.join(differences)}."

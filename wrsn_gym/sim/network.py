@@ -12,6 +12,7 @@ from wrsn_gym.sim.courier import courier_goal
 from wrsn_gym.sim.nodes import asked_since, energy_at, usable_at
 from wrsn_gym.sim.phases import charger_energy_at, position_at
 from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status, World
+from wrsn_gym.sim.rounds import likely_period
 from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
 
@@ -147,6 +148,11 @@ class Network:
         """Packets waiting for a charger."""
         nodes = self._nodes
         return _frozen(nodes["buffer"] + nodes["inflow"] * (self.time - nodes["stamp"]))
+
+    @property
+    def data_period(self) -> float:
+        """Seconds between data rounds at which they cost the score about as much as the data's waiting does."""
+        return likely_period(self._simulation.world)
 
     @property
     def outage(self) -> Floats:

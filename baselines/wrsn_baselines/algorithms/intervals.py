@@ -18,9 +18,9 @@ def charging_budget(period: float, energy: float, charge_power: float, refill_po
     """Seconds of a `period` (T) that can go to charging, when the rest must refill what is given (Eq. 18).
 
     The charger holds `energy` (E_MC), gives `charge_power` (P_c) and refills at `refill_power` (P_r). With a large
-    store the result exceeds the period, and the budget does not bind.
+    store the result exceeds the period, and the budget does not bind. A battery swap has an infinite `refill_power`.
     """
-    refill_power = positive(refill_power, "refill_power")
+    refill_power = refill_power if refill_power == np.inf else positive(refill_power, "refill_power")
     return (period + energy / refill_power) / (1 + charge_power / refill_power)
 
 

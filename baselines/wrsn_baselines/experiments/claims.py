@@ -3,62 +3,114 @@
 import csv
 import io
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from wrsn_gym.evaluation.statistics import estimate
 
 TOLERANCE = 0.2  # of the claimed effect
+REPRODUCED, SAME_DIRECTION, NOT_REPRODUCED = "reproduced", "same direction", "not reproduced"
+NO_EVIDENCE, NOT_COUNTED = "a control passes too", "not counted"
+VERDICTS = (REPRODUCED, SAME_DIRECTION, NOT_REPRODUCED, NO_EVIDENCE, NOT_COUNTED)
+COLUMNS = ("claim", "paper", "measured", "verdict", "controls")
+
+
+class Limit(NamedTuple):
+    """What the paper proves or promises, such as "within 5%". A level that it reads from a plot is a figure instead."""
+
+    side: Literal["at least", "at most"]
+    value: float
+
+
+Stated: TypeAlias = float | tuple[float, float] | Limit | Literal["higher", "lower"]
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`paper` is a figure or a `(low, high)` range; "at least x" is `(x, inf)` and "at most x" is `(-inf, x)`.
+    """`paper` is only what the paper states: a figure, a finite `(low, high)` range, a `Limit`, or just a direction.
 
     `samples` are our measurements, one per seed or instance. `no_effect` is what they would be if the paper's method
     did nothing: 0 for a saving, 1 for a ratio to a rival. A claim that is only a level has none.
+
+    `controls` are the same measurements with `idle`, `random` or the like in the place of the paper's method.
+    `set_aside` says why a row is shown but not counted: it holds by construction, or repeats another.
     """
 
     text: str
-    paper: float | tuple[float, float]
+    paper: Stated
     samples: ArrayLike
     unit: str = ""
     no_effect: float | None = None
+    controls: Mapping[str, ArrayLike] = field(default_factory=dict)
+    set_aside: str = ""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.paper, str) and self.no_effect is None:
+            raise ValueError(f"{self.text}: a direction needs no_effect, from which it points")
+        if not isinstance(self.paper, str | Limit) and not all(map(math.isfinite, self._range)):
+            raise ValueError(f"{self.text}: a level has two sides; use Limit for what the paper guarantees")
 
     @property
     def verdict(self) -> str:
-        """Reproduced: our mean is within a fifth of the claimed effect of the paper's figure, or meets its limit.
+        """A control that earns as good a verdict shows that the measurement cannot tell the method from nothing."""
+        if self.set_aside:
+            return NOT_COUNTED
+        ours = self._judge(self.samples)
+        matched = any(
+            VERDICTS.index(self._judge(samples)) <= VERDICTS.index(ours) for samples in self.controls.values()
+        )
+        return NO_EVIDENCE if matched and ours != NOT_REPRODUCED else ours
 
-        Same direction: it is not, but our whole interval lies on the paper's side of no effect.
-        """
-        ours, (low, high), zero = estimate(self.samples), self._range, self.no_effect or 0.0
-        slack = TOLERANCE if math.isfinite(high - low) else 0.0
-        below, above = (slack * abs(end - zero) if slack else 0.0 for end in (low, high))
-        if low - below <= ours.mean <= high + above:
-            return "reproduced"
-        least, most = (ours.mean, ours.mean) if math.isnan(ours.low) else (ours.low, ours.high)
-        if self.no_effect is not None and (zero < min(low, least) or zero > max(high, most)):
-            return "same direction"
-        return "not reproduced"
-
-    def row(self) -> tuple[str, str, str, str]:
-        """Claim, paper, measured, verdict."""
-        low, high = self._range
-        paper = f"{low:g}" if low == high else f"{low:g} to {high:g}"
-        if math.isinf(high - low):
-            paper = f"at least {low:g}" if math.isinf(high) else f"at most {high:g}"
+    def row(self) -> tuple[str, ...]:
+        """By `COLUMNS`."""
         unit = self.unit if self.unit in ("", "%") else f" {self.unit}"
-        return self.text, paper + unit, estimate(self.samples).text(".4g") + unit, self.verdict
+        if isinstance(self.paper, str):
+            paper = self.paper
+        elif isinstance(self.paper, Limit):
+            paper = f"{self.paper.side} {self.paper.value:g}{unit}"
+        else:
+            paper = " to ".join(f"{end:g}" for end in dict.fromkeys(self._range)) + unit
+        controls = ", ".join(f"{name} {estimate(samples).mean:.3g}{unit}" for name, samples in self.controls.items())
+        text = f"{self.text} ({self.set_aside})" if self.set_aside else self.text
+        return text, paper, estimate(self.samples).text(".4g") + unit, self.verdict, controls
+
+    def _judge(self, samples: ArrayLike) -> str:
+        """Reproduced: the mean is within a fifth of the claimed effect of the paper's figure, or meets its limit; or
+        the paper gives only a direction, and the whole interval lies that way.
+
+        Same direction: it is not, but the whole interval lies on the paper's side of no effect.
+        """
+        ours, zero = estimate(samples), self.no_effect or 0.0
+        least, most = (ours.mean, ours.mean) if math.isnan(ours.low) else (ours.low, ours.high)
+        if isinstance(self.paper, str):
+            return REPRODUCED if (least > zero if self.paper == "higher" else most < zero) else NOT_REPRODUCED
+        if isinstance(self.paper, Limit):
+            low = high = self.paper.value
+            holds = ours.mean >= low if self.paper.side == "at least" else ours.mean <= high
+        else:
+            low, high = self._range
+            holds = low - TOLERANCE * abs(low - zero) <= ours.mean <= high + TOLERANCE * abs(high - zero)
+        if holds:
+            return REPRODUCED
+        is_same = self.no_effect is not None and (zero < min(low, least) or zero > max(high, most))
+        return SAME_DIRECTION if is_same else NOT_REPRODUCED
 
     @property
     def _range(self) -> tuple[float, float]:
+        assert not isinstance(self.paper, str | Limit)
         return self.paper if isinstance(self.paper, tuple) else (self.paper, self.paper)
 
 
 def claims_csv(claims: list[Claim]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [("claim", "paper", "measured", "verdict"), *map(Claim.row, claims)]
-    )
+    csv.writer(text, lineterminator="\n").writerows([COLUMNS, *map(Claim.row, claims)])
     return text.getvalue()
+
+
+def tally(claims: list[Claim]) -> str:
+    counts = Counter(claim.verdict for claim in claims)
+    return "; ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS if counts[verdict])

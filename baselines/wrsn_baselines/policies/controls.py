@@ -1,8 +1,11 @@
 """Policies with no idea in them. A result that one of these matches shows nothing."""
 
 from dataclasses import dataclass
+from typing import Any
 
+from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.settings import Settings, setting
+from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.envs.policy import UniformChoice
 from wrsn_gym.envs.views.dispatch import DEFAULT_CANDIDATES, MOST_CANDIDATES
 
@@ -16,3 +19,17 @@ class DispatchRandom(Settings, UniformChoice):
     def __post_init__(self) -> None:
         super().__post_init__()
         UniformChoice.__init__(self, self.candidates)
+
+
+@dataclass(kw_only=True, eq=False)
+class Idle(Dispatcher):
+    """Never charge. It still gathers the data."""
+
+    heads_first: bool = setting(False, most=0)
+
+    @classmethod
+    def grids(cls) -> dict[str, tuple[Any, ...]]:
+        return {}
+
+    def serve(self, now: Situation) -> None:
+        return None

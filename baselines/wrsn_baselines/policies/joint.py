@@ -27,6 +27,9 @@ class JointTour(Planner):
     tour_hours: float = setting(8.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, least=0.01)
     data_stretch: float = setting(1.0, 0.0, 0.25, 0.5, 1.0, most=1)
 
+    by_deadline: bool = setting(True)  # the fleet paper's scheduler, as in the paper; or just a short path
+    reinsertions: int = setting(0, 0, 2, most=100)
+
     uses_data_round: ClassVar[bool] = False
     cuts_corners: ClassVar[bool] = False
 
@@ -61,6 +64,8 @@ class JointTour(Planner):
         return stay_to_fill(now)
 
     def order(self, now: Situation, requests: Ints, stay: Floats) -> Ints:
+        if self.by_deadline:
+            return adaptive_order(now, requests, stay, self.reinsertions)
         requests = nearest_requests(now, requests)
         return requests[shortest_order(now.position[requests], now.here)]
 
@@ -79,8 +84,8 @@ class TSPN(JointTour):
 class PartialRecharge(JointTour):
     """Joint tours whose charging times solve a linear program (hybrid paper)."""
 
-    planned_level: int = setting(10, 6, 8, 10, 13, 16, FULL, least=1, most=FULL)  # sets how many join a tour
-    least_level: int = setting(1, 1, 3, 6, 10, 13, least=1, most=FULL)
+    planned_level: int = setting(FULL, 8, 10, 13, 16, FULL, least=1, most=FULL)  # sets how many join a tour
+    least_level: int = setting(1, 1, 2, 3, least=1, most=FULL)  # near `planned_level` it would leave the LP no choice
     fast: bool = setting(False)  # the paper's time assignment in place of the LP
 
     def planned_stay(self, now: Situation) -> Floats:
@@ -106,9 +111,4 @@ class PartialRecharge(JointTour):
 class Hybrid(PartialRecharge):
     """The hybrid paper's whole framework: adaptive tours, radio disks and partial recharge."""
 
-    reinsertions: int = setting(0, 0, 2, most=100)
-
     cuts_corners: ClassVar[bool] = True
-
-    def order(self, now: Situation, requests: Ints, stay: Floats) -> Ints:
-        return adaptive_order(now, requests, stay, self.reinsertions)

@@ -26,6 +26,8 @@ class Triage(Dispatcher):
     dying_hours: float = setting(24.0)
     adaptive_thresholds: bool = setting(False)
     reachable_first: bool = setting(False)
+    heads_first: bool = setting(False)
+    work_ahead_below: float = setting(0.0, most=1)
     margin: float = setting(1.0, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, least=0.01)  # scales the marginal cost
     urgency_hours: float = setting(4.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, least=0.01)
     profit: float = setting(0.5, 0.0, 0.06, 0.12, 0.25, 0.5, 1.0, 2.0)
@@ -41,7 +43,7 @@ class Triage(Dispatcher):
 
     def reset(self, env: Any) -> None:
         super().reset(env)
-        self._clock = DataClock(self.data_period_hours * HOUR, self._env.scenario.days * DAY)
+        self._clock = DataClock(self._data_period, self._env.scenario.days * DAY)
         self._data_round = DataRound(self._clock, cut_corners=True)
         self._priced_at = -np.inf
 

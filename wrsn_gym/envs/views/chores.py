@@ -1,7 +1,7 @@
 """What the dispatch view does by itself: data rounds, deliveries and refills.
 
 The heads fall due once a period, or when a buffer is nearly full. The next free charger takes a short path past their
-radio disks to a station. The period is the one at which rounds cost the score as much as the data's waiting does.
+radio disks to a station. Each round's cost sets the period until the next.
 """
 
 from typing import TypeAlias
@@ -14,13 +14,13 @@ from wrsn_gym.planning.tours import pairwise, shorten
 from wrsn_gym.sim.nodes import buffer_at
 from wrsn_gym.sim.orders import BEARINGS, distance_to, may_collect, nearest_open_station, spare_energy
 from wrsn_gym.sim.records import NOBODY, Record, Records, World, record_type
+from wrsn_gym.sim.rounds import likely_period, period_for, round_cost
 from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.units import HOUR
 
 MOST_STOPS = 48  # of one round; the next free charger takes the rest
 NEARLY_FULL = 0.7  # of a buffer
 LOOK_EVERY = 0.5 * HOUR  # at the buffers, at the latest
-MOST_BUSY = 0.5  # the share of the fleet's time that timed rounds may take
 
 Order: TypeAlias = tuple[int, int]  # a site, or `NOBODY`, and an approach
 
@@ -77,7 +77,7 @@ def _look_at_buffers(world: World, duties: Records, due: Ints) -> None:
     """List the nodes that hold data, if it is time. No timed round starts too late to pay for itself."""
     rules, time, fleet = world.rules[0], world.state[0].time, duties[0]
     if fleet.period == 0:
-        _guess_first_round(world, fleet)
+        fleet.period = likely_period(world)
     holders, until_full = 0, np.inf
     for index in range(len(world.nodes)):
         node = world.nodes[index]
@@ -100,27 +100,6 @@ def _is_on_a_round(duties: Records, site: int) -> bool:
             if duties[charger].stops[place] == site:
                 return True
     return False
-
-
-@kernel
-def _guess_first_round(world: World, fleet: Record) -> None:
-    """A tour of n points spread over an area A is about 0.7 sqrt(n A) long (Beardwood et al., 1959)."""
-    rules, heads = world.rules[0], len(world.nodes) - world.rules[0].sensors
-    _count_round(world, fleet, 0.7 * np.sqrt(heads) * (rules.side - 2 * rules.radio_range), heads)
-
-
-@kernel
-def _count_round(world: World, fleet: Record, metres: float, stops: int) -> None:
-    """Add a round's cost, and set the period. Its time costs service only so far as the chargers are all needed."""
-    rules, state, chargers = world.rules[0], world.state[0], len(world.chargers)
-    seconds = metres / rules.speed + (stops + 1) * rules.docking_time
-    supply = chargers * rules.charge_power
-    sensors_kept = rules.sensors / chargers * min(supply / state.demand, (state.demand / supply) ** 2)
-    fleet.round_cost += metres * rules.travel_points + seconds * sensors_kept * rules.service_points
-    fleet.round_time += seconds
-    waiting_cost = rules.latency_points * rules.sensors * rules.packet_rate / 2  # times the period squared
-    period = np.sqrt(fleet.round_cost / waiting_cost) if waiting_cost > 0 else rules.horizon
-    fleet.period = max(period, fleet.round_time / (MOST_BUSY * chargers))
 
 
 @kernel
@@ -154,7 +133,9 @@ def _plan_round(world: World, duty: Record, fleet: Record, due: Ints) -> None:
     for place in range(count):
         duty.stops[place], duty.approaches[place] = sites[route[count - place]], approaches[count - place]
     duty.stops_left, duty.on_round = count, True
-    _count_round(world, fleet, metres, count)
+    points_lost, seconds = round_cost(world, metres, count)
+    fleet.round_cost, fleet.round_time = fleet.round_cost + points_lost, fleet.round_time + seconds
+    fleet.period = period_for(world, fleet.round_cost, fleet.round_time)
 
 
 @compiled

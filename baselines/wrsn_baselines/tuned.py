@@ -1,0 +1,51 @@
+"""Tuned settings: the package's own, those of an earlier release, and those that `wrsn-gym tune` writes."""
+
+import functools
+import json
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wrsn_gym.envs.registry import DEFAULT_ENV
+from wrsn_gym.errors import InputError
+from wrsn_gym.storage import read_json
+
+FORMAT, FILE = 1, "tuned.json"
+SHIPPED = Path(__file__).parent / FILE  # written by scripts/tune_baselines.py
+RELEASES = {"0.1.0": Path(__file__).parent / "tuned-0.1.0.json"}
+ADDED_SINCE = {"0.1.0": ("shortest-job", "dispatch-random", "idle")}
+
+
+def existed_in(source: str | None, name: str) -> bool:
+    return name not in ADDED_SINCE.get(source or "", ())
+
+
+class Tuned(NamedTuple):
+    policy: str  # an earlier release's name may now mean another policy
+    settings: dict[str, Any]
+
+
+def tuned_for(name: str, env_id: str, source: str | os.PathLike[str] | None = None) -> Tuned:
+    """An env without an entry of its own has that of the default env."""
+    if source is not None and source not in RELEASES:
+        return Tuned(name, read_tuning(source)["settings"].get(name, tuned_for(name, env_id).settings))
+    by_env = _shipped(SHIPPED if source is None else RELEASES[str(source)])
+    settings = dict(by_env.get(env_id, {}).get(name, by_env[DEFAULT_ENV].get(name, {})))
+    return Tuned(settings.pop("policy", name), settings)
+
+
+def read_tuning(source: str | os.PathLike[str]) -> dict[str, Any]:
+    """What `wrsn-gym tune` wrote, from its folder or its file."""
+    path = Path(source) / FILE if Path(source).is_dir() else Path(source)
+    if not path.is_file():
+        raise InputError(f"tuned: {source} is neither a folder of wrsn-gym tune nor a release ({', '.join(RELEASES)})")
+    content = read_json(path, FORMAT)
+    settings = content.get("settings")
+    if not isinstance(settings, dict) or not all(isinstance(each, dict) for each in settings.values()):
+        raise InputError(f"{path} is damaged: it has no settings by policy")
+    return content
+
+
+@functools.cache
+def _shipped(path: Path) -> dict[str, dict[str, dict[str, Any]]]:
+    return dict(json.loads(path.read_text(encoding="utf-8")))
