@@ -26,11 +26,12 @@ from wrsn_gym.evaluation.episode import play
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 
 # The hybrid env's settings are also the defaults, so they are judged on scarce energy, ample energy and lifetime alike.
-REGIMES: dict[str, list[dict[str, Any]]] = {
+# The weights even out how far scores spread in each.
+REGIMES: dict[str, list[tuple[dict[str, Any], float]]] = {
     "WRSNHybrid-v0": [
-        {},
-        {"sensors": 54, "days": 10},
-        {"until": "first_death", "chargers": 4, "sensor": {"initial_charge": (0.5, 1.0)}},
+        ({}, 1.0),
+        ({"sensors": 54, "area_per_sensor": 22.0, "days": 12}, 10.0),
+        ({"until": "first_death", "chargers": 4, "sensor": {"initial_charge": (0.5, 1.0)}}, 0.2),
     ]
 }
 SPREAD = 0.5  # of a setting's trial values, in steps of its grid
@@ -65,7 +66,7 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--rounds", type=int, default=0, help=f"of {2 * PAIRS} episodes each, after the grid search")
     arguments = parser.parse_args()
-    envs = [gym.make(arguments.env, **keywords) for keywords in REGIMES.get(arguments.env, [{}])]
+    envs = {gym.make(arguments.env, **keywords): weight for keywords, weight in REGIMES.get(arguments.env, [({}, 1.0)])}
     for policy_name in arguments.policies or [
         name for name in wrsn_baselines.names(arguments.env) if POLICIES[name].grids()
     ]:

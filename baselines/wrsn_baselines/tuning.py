@@ -2,7 +2,7 @@
 
 import itertools
 import statistics
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from wrsn_gym.envs.policy import env_for
 from wrsn_gym.evaluation.episode import play
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 
-LEAST_GAIN = 0.05  # points; less is noise, and would only make the search wander
+LEAST_GAIN = 0.02  # points; less is noise, and would only make the search wander
 EARLIEST_VERDICT = 2  # seeds
 
 Values = dict[str, Any]
@@ -26,9 +26,9 @@ class Tuning(NamedTuple):
 
 
 class _Judge:
-    """Plays settings on seeds, once each. A seed's score is the mean over the envs."""
+    """Plays settings on seeds, once each. A seed's score is the weighted mean over the envs."""
 
-    def __init__(self, name: str, env_id: str, envs: Sequence[Any], played: Callable[[], object]) -> None:
+    def __init__(self, name: str, env_id: str, envs: Mapping[Any, float], played: Callable[[], object]) -> None:
         self._name, self._env_id, self._envs, self._played = name, env_id, envs, played
         self._scores: dict[tuple[str, int], float] = {}
 
@@ -40,18 +40,24 @@ class _Judge:
         if (str(settings), seed) not in self._scores:
             policy = make(self._name, self._env_id, **settings)
             scores = [play(policy, env_for(policy, env), seed)["metrics"]["score"] for env in self._envs]
-            self._scores[str(settings), seed] = statistics.mean(scores)
+            self._scores[str(settings), seed] = statistics.fmean(scores, list(self._envs.values()))
             self._played()
         return self._scores[str(settings), seed]
 
 
 def tune(
-    name: str, env_id: str, envs: Sequence[Any], budget: int, seeds: int, played: Callable[[], object] = lambda: None
+    name: str,
+    env_id: str,
+    envs: Mapping[Any, float],
+    budget: int,
+    seeds: int,
+    played: Callable[[], object] = lambda: None,
 ) -> Tuning:
     """From the shipped settings, try one change at a time, and keep it if it gains on the same seeds.
 
     A change is given up as soon as it is clearly no better. The search ends after `budget` episodes, or when no change
     of one or two settings is left to try. It stays on each setting's grid, within which the algorithm is itself.
+    `envs` gives each env's weight.
     """
     judge, grids = _Judge(name, env_id, envs, played), POLICIES[name].grids()
     episodes = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + seeds)

@@ -40,7 +40,7 @@ def tune(
         print(f"Scores on the {seeds} seeds searched; judge the result on others.")
         for name in names:
             with tqdm(total=budget, desc=name, unit="episode", leave=False, disable=None) as bar:
-                results[name] = found = tuning.tune(name, env_id, [env], budget, seeds, bar.update)
+                results[name] = found = tuning.tune(name, env_id, {env: 1.0}, budget, seeds, bar.update)
             print(f"{name:<20}{found.before:8.2f} ->{found.after:8.2f}  in {found.episodes} episodes", flush=True)
         content = {
             "env": env_id,

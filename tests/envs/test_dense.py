@@ -95,3 +95,8 @@ def test_it_knows_nothing_of_the_future():
     envs[1].reward.begin(simulation, 0)
     while envs[0].network.time < 80_000:
         assert envs[0].step(1)[1] == envs[1].step(1)[1]
+
+
+def test_an_early_end_costs_a_bounded_amount():
+    rewards = rewards_of("idle", gym.make("WRSNHybridSmall-v0", reward="dense", until="first_death"))
+    assert -22 < rewards[-1] < -18 < rewards[:-1].min()

@@ -209,7 +209,7 @@ def test_every_view_baseline_and_frame_works_with_the_parts(name):
     scenario = COMBINATIONS[name].replace(days=0.5)
     for policy in wrsn_baselines.names("WRSNHybrid-v0"):
         info = play(wrsn_baselines.make(policy), gym.make("WRSNHybrid-v0", scenario=scenario), 0)
-        assert info["ledger"]["charged"] > 0
+        assert (info["ledger"]["charged"] > 0) == (policy != "idle")
         assert np.isfinite(list(info["metrics"].values())).all()
     for view in ("shortlist", "dispatch"):
         env = gym.make("WRSNHybrid-v0", scenario=scenario, view=view, reward="dense", render_mode="rgb_array")

@@ -53,6 +53,7 @@ def test_touching_disks_drives_less_than_visiting_heads():
         "data_period_hours": 4.0,
         "data_stretch": 0.0,
         "reachable_first": False,
+        "by_deadline": False,
     }
     centres = metrics("lp-partial", **shared, planned_level=20, least_level=20, adaptive_thresholds=False)
     assert metrics("tspn", **shared, adaptive_thresholds=False)["travel"] < 0.92 * centres["travel"]

@@ -17,6 +17,7 @@ from wrsn_gym.units import DAY
 
 PAR_TIME = DAY  # over which par follows the rewards
 SCORING = 0.93  # the share of the service that the budget promises which a good policy keeps as score
+EARLY_END = 20.0  # units lost with the whole horizon. Par has taken away what else would make it pay to last
 LEAK = 0.1  # par is drawn back to what was expected, so that a better episode still has a higher sum
 
 # All but the times are in seconds of one sensor's service.
@@ -91,12 +92,13 @@ def _pay(world: World, accounts: Records, outlooks: Floats, lane: int, points: f
     gain: float = points / world.rules[0].service_points + worth - account.potential - account.par * elapsed
     account.time, account.potential = world.state[0].time, worth
     account.par += (gain - LEAK * (account.par - account.expected) * elapsed) / (PAR_TIME + (1 + LEAK) * elapsed)
-    return float(gain / account.unit)
+    rules, state = world.rules[0], world.state[0]
+    return float(gain / account.unit - EARLY_END * state.terminated * (1 - state.time / rules.horizon))
 
 
 @kernel
 def _worth(world: World, account: Record, outlook: Floats, elapsed: float) -> float:
-    if world.state[0].terminated or not account.shaped:
+    if not account.shaped:
         return 0.0
     return potential(world, account.price, account.free_hops, outlook, elapsed)
 

@@ -86,6 +86,8 @@ def _look_at_buffers(world: World, duties: Records, due: Ints) -> None:
             if _can_collect(world, node):
                 due[holders], holders = index, holders + 1
                 until_full = min(until_full, 0.0 if room <= 0 else room / node.inflow)
+            elif room > 0 and node.claimed_by == NOBODY:  # too little to collect yet
+                until_full = min(until_full, room / node.inflow)
     timed = fleet.last_round + fleet.period
     if holders > 0 and (until_full == 0 or timed <= time <= rules.horizon - fleet.period / 2):
         fleet.nodes_due, fleet.last_round, fleet.round_cost, fleet.round_time = holders, time, 0.0, 0.0
