@@ -10,13 +10,8 @@ SIZES, SUPPLIES = (0.3, 1.0), (0.75, 1.6)  # sensors, and chargers per sensor, a
 
 def varied(base: Scenario, rng: np.random.Generator) -> Scenario:
     """Often `base` itself, and never more sensors than it has. A user's own layout is not varied."""
-    if (
-        base.positions
-        or base.head.positions
-        or base.station.positions
-        or base.given_targets
-        or rng.random() >= VARIED_SHARE
-    ):
+    is_given = base.positions or base.head.positions or base.station.positions or base.given_targets
+    if is_given or base.layout_seed is not None or rng.random() >= VARIED_SHARE:
         return base
     size = rng.uniform(*SIZES)
     chargers = min(max(round(base.chargers * size * rng.uniform(*SUPPLIES)), 1), MAX_CHARGERS)
