@@ -63,7 +63,7 @@ def draw_curve(folder: Path, curve: Curve, control: float | None) -> None:
         axes.axhline(control, color="black", linestyle="--", linewidth=1, label=f"{CONTROL}, on the validation seeds")
     axes.set(xlabel="Training steps", ylabel="Score (points)")
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     picture = io.BytesIO()
     figure.savefig(picture, format="png", dpi=130)
     write_atomically(folder / PICTURE, picture.getvalue())
