@@ -92,8 +92,9 @@ def test_a_stock_run_draws_its_curve_and_resumes(algorithm, tmp_path):
 def test_an_agent_for_a_flow_level_env_fits_that_env_only(tmp_path):
     agent = wrsn_agents.train(tmp_path, "WRSNSenCar-v0", steps=1)
     assert play(agent, gym.make("WRSNSenCar-v0"), 0)["metrics"]["score"] != 0
-    with pytest.raises(InputError, match="trained in WRSNSenCar-v0"):
-        agent.reset(gym.make("WRSNHybrid-v0"))
+    for other in ("WRSNHybrid-v0", "WRSNSenCar-v1"):
+        with pytest.raises(InputError, match="trained in WRSNSenCar-v0"):
+            agent.reset(gym.make(other))
 
 
 @pytest.mark.parametrize(

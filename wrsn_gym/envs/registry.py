@@ -41,6 +41,9 @@ ENTRIES = {
         "interference", "InterferenceEnv", "lifetime_days", "storage_mb", "charging_percent", "unused_percent"
     ),
     "WRSNSenCar-v0": _with_own_engine("sencar", "SenCarEnv", "utility", "mbit_per_hour", "starved", "tour_length"),
+    "WRSNSenCar-v1": _with_own_engine(
+        "sencar", "LargerSenCarEnv", "utility", "mbit_per_hour", "starved", "tour_length"
+    )._replace(preset="sencar-30"),
 }
 ENV_IDS = tuple(ENTRIES)
 PRESETS = {env_id: entry.preset for env_id, entry in ENTRIES.items() if entry.views}  # of the one engine

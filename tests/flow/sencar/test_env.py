@@ -27,6 +27,13 @@ def test_gymnasium_accepts_it():
     check_env(make())
 
 
+def test_v1_is_v0_with_30_sensors():
+    larger, same = gym.make("WRSNSenCar-v1").unwrapped, make(sensors=30)
+    check_env(larger)
+    assert larger.scenario == same.scenario
+    assert gym.make("WRSNSenCar-v1", sensors=10).unwrapped.scenario == make().scenario
+
+
 def test_stable_baselines_accepts_it():
     from stable_baselines3.common.env_checker import check_env
 

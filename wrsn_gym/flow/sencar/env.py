@@ -1,8 +1,8 @@
-"""`WRSNSenCar-v0`."""
+"""`WRSNSenCar-v0` and `WRSNSenCar-v1`."""
 
 import os
 from enum import IntEnum
-from typing import Any
+from typing import Any, ClassVar
 
 import gymnasium as gym
 import numpy as np
@@ -48,6 +48,7 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
     """
 
     metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012 - as Gymnasium declares it
+    preset: ClassVar[str] = "sencar"
 
     network: Network
     energy: Floats  # J in each battery
@@ -59,7 +60,7 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         **changes: Any,
     ) -> None:
         refuse_frames(render_mode)
-        self.scenario = resolve(SenCarScenario, "sencar", scenario, **changes)
+        self.scenario = resolve(SenCarScenario, self.preset, scenario, **changes)
         self.observation_space = gym.spaces.Box(-1.0, 1.0, (self.scenario.sensors * len(SensorColumn),), np.float32)
         self.action_space = gym.spaces.MultiDiscrete([2] * self.scenario.sensors)
         self._intervals_left = 0
@@ -154,6 +155,12 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         decades = np.log10(np.maximum(charge, 10.0**-CHARGE_DECADES))
         table[:, SensorColumn.LOG_CHARGE] = 1 + 2 * decades / CHARGE_DECADES
         return table.ravel()
+
+
+class LargerSenCarEnv(SenCarEnv):
+    """`WRSNSenCar-v1`: the same model with 30 sensors. A tour reaches only some of them, so the choice matters."""
+
+    preset: ClassVar[str] = "sencar-30"
 
 
 def _fixed_columns(network: Network) -> Floats32:

@@ -1,4 +1,4 @@
-"""The parameters of `WRSNSenCar-v0`."""
+"""The parameters of `WRSNSenCar-v0` and `WRSNSenCar-v1`."""
 
 from typing import Annotated, Self
 
@@ -16,7 +16,7 @@ BitEnergy = Annotated[float, Field(ge=1e-12, le=1)]
 
 
 class SenCarScenario(WholeScenario):
-    """The defaults are the paper's; the env's preset has a smaller battery. docs/sencar.md lists every key."""
+    """The defaults are the paper's; the envs' presets have a smaller battery. docs/sencar.md lists every key."""
 
     sensors: Annotated[int, Field(ge=1, le=MAX_SENSORS)] = 10
     area_per_sensor: Positive = 1000.0

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.flow.sencar.reference import assert_feasible, central_utility, instance
-from wrsn_baselines.algorithms.sencar.anchors import select_anchors
+from wrsn_baselines.algorithms.sencar.anchors import emptiest_that_fit, select_anchors
 from wrsn_baselines.algorithms.sencar.delivery import deliver
 from wrsn_baselines.algorithms.sencar.proximal import distributed_gathering
 from wrsn_baselines.algorithms.sencar.solar import harvested_power, solar_gathering
@@ -27,6 +27,26 @@ def test_anchors_are_the_most_of_the_emptiest_that_fit(bound):
     order = np.argsort(energy)
     most = max(count for count in range(1, 8) if shortest_tour(position[order[:count]]) <= bound)
     assert set(select_anchors(position, energy, bound).anchors) == set(order[:most])
+
+
+@pytest.mark.parametrize("below", [0, 0.5, 1])
+@pytest.mark.parametrize("bound", [0, 100, 140, 170, 220, 1000])
+def test_our_rule_finds_the_best_set_that_fits_if_a_sensor_outweighs_all_fuller_ones(bound, below):
+    rng = np.random.default_rng(bound)
+    position, energy = rng.uniform(0, 100, (7, 2)), rng.random(7)
+    wanted = [sensor for sensor in range(7) if energy[sensor] < below or sensor == energy.argmin()]
+    sets = (list(some) for size in range(1, 8) for some in itertools.combinations(wanted, size))
+    fitting = [some for some in sets if shortest_tour(position[some]) <= bound]
+    best = max(fitting, key=lambda some: sum(2 ** (energy > energy[sensor]).sum() for sensor in some))
+    tour = emptiest_that_fit(position, energy, bound, below)
+    assert sorted(tour.anchors) == best
+    assert tour.length == pytest.approx(shortest_tour(position[best]))
+
+
+def test_our_rule_passes_over_the_far_sensor_at_which_the_papers_stops():
+    position, energy = np.array([(0, 0), (500, 0), (30, 0), (60, 0)]), np.array([1.0, 2.0, 3.0, 5.0])
+    assert select_anchors(position, energy, 200).anchors.tolist() == [0]
+    assert emptiest_that_fit(position, energy, 200, below=5).anchors.tolist() == [0, 2]
 
 
 @pytest.mark.parametrize("seed", range(8))
