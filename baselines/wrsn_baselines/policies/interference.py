@@ -7,6 +7,7 @@ import numpy as np
 
 from wrsn_baselines.algorithms.interference.bound import upper_bound
 from wrsn_baselines.algorithms.interference.near_optimal import near_optimal, rounds_that_fit
+from wrsn_baselines.algorithms.interference.pacing import Rota, rounds_of_reserve, visit_length
 from wrsn_baselines.algorithms.interference.plan import NOBODY
 from wrsn_baselines.algorithms.interference.rivals import most_urgent
 from wrsn_baselines.policies.settings import Settings, setting
@@ -54,7 +55,8 @@ class NearOptimal(InterferencePolicy):
 
     even: ClassVar[bool] = False
     sparing: float = setting(1.0, 1.0, 2.0, 4.0, most=100)
-    step_share: float = setting(0.9, 0.7, 0.9, least=0.001, most=1)  # of `max_steps`, for the planned rounds
+    paced: bool = setting(True)  # pass over short stays, and lengthen the visits so that the steps last
+    step_share: float = setting(0.9, least=0.001, most=1)  # of `max_steps`, for the planned rounds unless `paced`
 
     def reset(self, env: Any) -> None:
         super().reset(env)
@@ -62,13 +64,26 @@ class NearOptimal(InterferencePolicy):
         horizon = OVERSHOOT * scenario.days * DAY
         bound = upper_bound(self._env.network.layout, horizon, even=self.even, radii=self._radii)
         affordable = int(self.step_share * scenario.max_steps / max(len(bound.stays), 1))
-        self.plan = near_optimal(bound, max(1, min(rounds_that_fit(bound), affordable)), even=self.even).plan
+        whole_rounds = max(1, min(rounds_that_fit(bound), affordable))
+        rounds = rounds_of_reserve(bound, scenario.max_steps) if self.paced else whole_rounds
+        self.plan = near_optimal(bound, rounds, even=self.even).plan
+        self._bound, self._steps_left = bound, scenario.max_steps
+        # The reserve shortens the plan, but a network that is spared its use may live as long as the bound.
+        stretch = bound.lifetime / self.plan.lifetime if self.plan.lifetime else 0.0
+        self._rota = Rota(self.plan.visit_seconds * stretch * rounds / rounds_that_fit(bound))
         self._precharge = self.plan.precharge.copy()  # seconds still to give
         self._owed = np.zeros(len(self.plan.stays))
         self._turn = 0
 
     def act(self, observation: Any) -> Ints:
-        return self._next_stay() if self._env.network.started else self._next_precharge()
+        if not self._env.network.started:
+            action = self._next_precharge()
+        elif not self._rota.seconds.any():
+            action = self._action(NOBODY, seconds=self._durations.max())
+        else:
+            action = self._next_visit() if self.paced else self._next_stay()
+        self._steps_left -= 1
+        return action
 
     def _next_precharge(self) -> Ints:
         sensor = int(self._precharge.argmax())
@@ -78,12 +93,18 @@ class NearOptimal(InterferencePolicy):
         self._precharge[sensor] -= seconds
         return self._action(sensor, seconds=seconds)
 
+    def _next_visit(self) -> Ints:
+        """None is shorter than a round's longest stay, or the drives would outlast the silences."""
+        bound = self._bound
+        life_left = min(bound.lifetime, self._scenario.days * DAY) - self._env.network.time
+        to_give = life_left * bound.visit_seconds.sum() / bound.lifetime
+        seconds = visit_length(self._durations, to_give, self._steps_left, self._rota.seconds.max())
+        stay = self.plan.stays[self._rota.visit(seconds)]
+        return self._action(stay.sensor, stay.radius, seconds)
+
     def _next_stay(self) -> Ints:
-        """Durations come in levels, so what a stay is short of is carried over to its next turn."""
-        stays = self.plan.stays
-        planned = np.array([stay.silence if stay.sensor == NOBODY else stay.charging for stay in stays])
-        if not planned.any():
-            return self._action(NOBODY, seconds=self._durations.max())
+        """Every stay in every round. Durations come in levels, so what one is short of is carried over."""
+        stays, planned = self.plan.stays, self.plan.visit_seconds
         if self._owed[self._turn] < self._durations.max():
             while True:
                 self._turn = (self._turn + 1) % len(stays)
@@ -100,7 +121,6 @@ class Tour(NearOptimal):
     """Equal batteries, and one short tour repeated with the best powers and durations (interference paper's TSP)."""
 
     even: ClassVar[bool] = True
-    sparing: float = setting(4.0, 1.0, 2.0, 4.0, most=100)
 
 
 @dataclass(kw_only=True, eq=False)

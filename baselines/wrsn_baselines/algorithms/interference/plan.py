@@ -40,6 +40,11 @@ class Plan:
         return self.rounds * sum(stay.charging + stay.silence for stay in self.stays)
 
     @property
+    def visit_seconds(self) -> Floats:
+        """What the charger decides of each stay in a round: the length of its charge, or of its wait."""
+        return np.array([stay.silence if stay.sensor == NOBODY else stay.charging for stay in self.stays])
+
+    @property
     def start_energy(self) -> Floats:
         """Eq. (6)."""
         scenario = self.layout.scenario
