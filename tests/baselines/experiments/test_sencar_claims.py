@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from wrsn_baselines.experiments import sencar
+from wrsn_baselines.experiments.sencar.day import days
 from wrsn_baselines.experiments.sencar.sunlight import typical_days
 
 
@@ -10,6 +11,15 @@ def test_the_quick_run_measures_every_claim_and_draws_every_figure(tmp_path):
     assert len({claim.text for claim in claims}) == 13
     assert all(np.isfinite(claim.samples).all() for claim in claims)
     assert sorted(path.name[:4] for path in tmp_path.glob("*.png")) == ["fig4", "fig5", "fig6"]
+
+
+def test_the_controls_do_what_their_names_say():
+    played = days(10_000, interval_hours=6)
+    method, never = played["sencar"], played["never charging"]
+    assert never.utility[0] == pytest.approx(method.utility[0])  # both start full
+    assert (np.diff(never.charge, axis=0) < 0).all()
+    assert (np.diff(method.charge, axis=0) > 0).any()
+    assert [tour.length for tour in played["parked"].tours] == [0] * 4
 
 
 def test_typical_days_are_ranked_and_average_to_boulders_year():

@@ -1,75 +1,106 @@
 """Qu, Xu, Wang, Shen and Wu: Interference-aware Joint Optimization in Rechargeable Wireless Sensor Networks."""
 
-from math import inf
 from pathlib import Path
 
 import numpy as np
 
-from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.claims import Claim, Limit, Stated
 from wrsn_baselines.experiments.interference import figures
 from wrsn_baselines.experiments.interference.replay import Replay
-from wrsn_baselines.experiments.interference.runs import Comparison, Run, compare, many_networks
+from wrsn_baselines.experiments.interference.runs import CONTROLS, METHODS, Run, compare, many_networks
+from wrsn_gym.arrays import Floats
 
 # From the price of a battery's joule, below which nobody would buy batteries, to five times that.
 PRICES = (0.1, 0.2, 0.5)
 ROUNDING = 1e-6  # joules, and shares of the data
+PROFIT_GAINS = {"TSP": (99.5, 325.4), "greedy": (68.1, 303.6)}  # percent, over the prices
+SHARES = {"TSP": (20, 47), "greedy": (21, 56)}
+ENDS = ((0, "lowest"), (-1, "highest"))  # of the prices
+AN_END = "an end of the sample above"
 
 
 def run(out: Path, quick: bool) -> list[Claim]:
     sizes, count = ((20, 30, 40, 50), 8) if quick else (tuple(range(20, 101, 10)), 27)
-    sensors, prices, seeds = (30, (PRICES[0], PRICES[-1]), 2) if quick else (50, PRICES, 5)
-    tried = many_networks(sizes, count)
-    runs = [found for found in tried if found]
-    comparison = compare(sensors, prices, seeds)
+    sensors, prices, seeds = (30, (PRICES[0], PRICES[-1]), 2) if quick else (50, PRICES, 10)
+    runs = [found for found in many_networks(sizes, count) if found]
+    outcomes = compare(sensors, prices, seeds)
     figures.draw_path(min(runs, key=lambda found: abs(len(found.bound.precharge) - 50)).construction.plan, out)
     figures.draw_runs(runs, out)
-    figures.draw_comparison(comparison, prices, out)
+    figures.draw_comparison(outcomes, prices, out)
     figures.draw_rounds(runs, out)
-    replays = [found.replay for found in runs] + comparison.replays
-    return [*_optimality(runs, count), *_against_rivals(comparison), _soundness(replays)]
+    return [_soundness(runs), *_optimality(runs, count), *against_rivals(outcomes)]
+
+
+def _soundness(runs: list[Run]) -> Claim:
+    """Theorem 2."""
+    return Claim(
+        "Replayed plans that empty a battery, lose data or break a rule",
+        Limit("at most", 0),
+        [100.0 * _is_faulty(found.replay) for found in runs],
+        "%",
+        controls={"no reserve": [100.0 * _is_faulty(found.without_reserve()) for found in runs]},
+    )
+
+
+def _is_faulty(played: Replay) -> bool:
+    return bool(played.lowest_battery < -ROUNDING or abs(played.lost_share) > ROUNDING or played.broken_rules)
 
 
 def _optimality(runs: list[Run], tried: int) -> list[Claim]:
-    ratio = np.array([found.ratio for found in runs])
-    error = ratio - [100 * found.construction.phi for found in runs]
+    """The paper's shares of the bound are stated as gaps, because a fifth of 92.1% would admit anything above 74%."""
+    gap = np.array([100 - found.ratio for found in runs])
+    controls = {name: [100 - found.controls[index].ratio for found in runs] for index, name in enumerate(CONTROLS)}
+    error = np.array([found.ratio - 100 * found.construction.phi for found in runs])
+    networks = f"mean of the {len(runs)} of {tried} networks with a bound"
     return [
-        Claim(
-            f"Share of the bound's profit, mean of the {len(runs)} of {tried} networks with a bound", 92.1, ratio, "%"
-        ),
-        Claim("Share of the bound's profit, lowest", (85, inf), ratio.min(), "%"),
-        Claim("Share of the bound's profit, highest", (-inf, 95.6), ratio.max(), "%"),
-        Claim("That share less its estimate phi*, mean", -0.26, error, "%", no_effect=0),
-        Claim("That share less phi*, lowest", (-3.25, inf), error.min(), "%"),
-        Claim("That share less phi*, highest", (-inf, 0.11), error.max(), "%"),
+        Claim(f"Gap to the bound's profit, {networks}", 100 - 92.1, gap, "%", controls=controls),
+        Claim("Gap, smallest", 100 - 95.6, gap.min(), "%", set_aside=AN_END),
+        Claim("Gap, largest", 100 - 85, gap.max(), "%", set_aside=AN_END),
+        # Its sign follows from the formula for the share, so only its size is a finding.
+        Claim("Share of the bound less its estimate phi*, mean", -0.26, error, "%"),
+        Claim("Share less phi*, lowest", -3.25, error.min(), "%", set_aside=AN_END),
+        Claim("Share less phi*, highest", 0.11, error.max(), "%", set_aside=AN_END),
     ]
 
 
-def _against_rivals(comparison: Comparison) -> list[Claim]:
-    """The paper's ranges run over the prices, so a sample is one network's mean over the prices."""
-    lifetime, profit, ratio, storage = np.transpose(comparison.outcomes, (3, 2, 0, 1))  # each by method, seed, price
+def against_rivals(outcomes: Floats) -> list[Claim]:
+    """`outcomes` is as from `compare`. Where the paper's range runs over the prices, so does each network's mean."""
+    lifetime, profit, ratio, storage = (
+        dict(zip(METHODS + CONTROLS, field, strict=True)) for field in np.transpose(outcomes, (3, 2, 0, 1))
+    )  # each by player, then network and price
     claims = []
-    for rival, name, profit_gain in ((1, "TSP", (99.5, 325.4)), (2, "greedy", (68.1, 303.6))):
-        longer, richer = (100 * (values[0] / values[rival] - 1) for values in (lifetime, profit))
-        claims += [
-            Claim(f"Lifetime above {name}", (67.6, 300), longer.mean(axis=1), "%", no_effect=0),
-            Claim(f"Lifetime above {name} at the lowest price of charging", 300, longer[:, 0], "%", no_effect=0),
-            Claim(f"Lifetime above {name} at the highest price of charging", 67.6, longer[:, -1], "%", no_effect=0),
-            Claim(f"Profit above {name}", profit_gain, richer.mean(axis=1), "%", no_effect=0),
-        ]
+    for rival, gain in PROFIT_GAINS.items():
+        longer, richer = ({name: 100 * (of[name] / of[rival] - 1) for name in of} for of in (lifetime, profit))
+        for (price, end), figure in zip(ENDS, (300, 67.6), strict=True):
+            text = f"Lifetime above {rival} at the {end} price of charging"
+            claims.append(_claim(text, figure, longer, price, "%", no_effect=0))
+        repeat = "repeats the lifetimes"
+        claims.append(_claim(f"Profit above {rival}", gain, richer, None, "%", no_effect=0, set_aside=repeat))
+        share = ratio[rival].mean(axis=1)
+        claims.append(Claim(f"Share of the bound's profit, {rival}", SHARES[rival], share, "%", set_aside=repeat))
+    gap = {name: 100 - values for name, values in ratio.items()}
+    text = "Gap to the bound's profit over the prices"
+    claims.append(_claim(text, (100 - 94, 100 - 86), gap, None, "%", set_aside="repeats the mean gap"))
+    for (price, end), figure in zip(ENDS, (0.38, 0.12), strict=True):
+        claims.append(_claim(f"Storage at the {end} price of charging", figure, storage, price, "MB"))
     return [
         *claims,
-        Claim("Share of the bound's profit over the prices, near-optimal", (86, 94), ratio[0].mean(axis=1), "%"),
-        Claim("Share of the bound's profit, TSP", (20, 47), ratio[1].mean(axis=1), "%"),
-        Claim("Share of the bound's profit, greedy", (21, 56), ratio[2].mean(axis=1), "%"),
-        Claim("Storage, near-optimal", (0.12, 0.38), storage[0].mean(axis=1), "MB"),
-        Claim("Storage, TSP", 9.7, storage[1].mean(axis=1), "MB"),
-        Claim("Storage, greedy", (12.1, 23.9), storage[2].mean(axis=1), "MB"),
+        Claim("Storage, TSP", 9.7, storage["TSP"].mean(axis=1), "MB"),
+        Claim("Storage, greedy", (12.1, 23.9), storage["greedy"].mean(axis=1), "MB"),
     ]
 
 
-def _soundness(replays: list[Replay]) -> Claim:
-    faulty = sum(
-        bool(played.lowest_battery < -ROUNDING or abs(played.lost_share) > ROUNDING or played.broken_rules)
-        for played in replays
-    )
-    return Claim(f"Of {len(replays)} replayed plans, those that empty a battery, lose data or break a rule", 0, faulty)
+def _claim(
+    text: str,
+    paper: Stated,
+    values: dict[str, Floats],
+    price: int | None,
+    unit: str,
+    *,
+    no_effect: float | None = None,
+    set_aside: str = "",
+) -> Claim:
+    """About the paper's method, beside the controls: at one of the prices, or with None over all."""
+    samples = {name: each.mean(axis=1) if price is None else each[:, price] for name, each in values.items()}
+    controls = {name: samples[name] for name in CONTROLS}
+    return Claim(text, paper, samples[METHODS[0]], unit, no_effect, controls, set_aside)

@@ -7,7 +7,8 @@ import numpy as np
 
 from wrsn_baselines.algorithms.interference.near_optimal import near_optimal
 from wrsn_baselines.algorithms.interference.plan import NOBODY, Plan
-from wrsn_baselines.experiments.interference.runs import METHODS, Comparison, Run
+from wrsn_baselines.experiments.interference.runs import CONTROLS, METHODS, Run
+from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import COLOURS, new_figure, save
 from wrsn_gym.flow.interference.env import MEGABYTE
 
@@ -42,14 +43,17 @@ def draw_runs(runs: list[Run], out: Path) -> None:
     save(figure, out / "fig08-09-optimality.png")
 
 
-def draw_comparison(comparison: Comparison, prices: Sequence[float], out: Path) -> None:
+def draw_comparison(outcomes: Floats, prices: Sequence[float], out: Path) -> None:
     figure, panels = new_figure(2, 2)
-    means = np.mean(comparison.outcomes, axis=0)
+    means = outcomes.mean(axis=0)
     labels = ("lifetime (days)", "profit", "percent of the bound", "storage (MB)")
     for column, (axes, label) in enumerate(zip(panels, labels, strict=True)):
-        axes.plot(prices, means[:, :, column], marker="o", label=METHODS)
+        methods, controls = np.split(means[:, :, column], [len(METHODS)], axis=1)
+        axes.plot(prices, methods, marker="o", label=METHODS)
+        axes.plot(prices, controls, linestyle=":", marker=".", label=CONTROLS)
         axes.set(xlabel="price of charging a joule", ylabel=label, ylim=(0, 1.1 * means[:, :, column].max()))
-    panels[0].legend(frameon=False)
+    panels[-1].set(ylim=(0.1, 2 * means[:, :, -1].max()), yscale="log")  # random stores far more than the rest
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
     save(figure, out / "fig10-13-comparison.png")
 
 

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.sencar import convergence, intervals, sunlight
+from wrsn_baselines.experiments.sencar.day import days
 
 
 def run(out: Path, quick: bool) -> list[Claim]:
-    seeds = range(5 if quick else 50)
-    return [*convergence.run(out, seeds), *intervals.run(out, seeds), *sunlight.run(out, seeds)]
+    seeds = range(3 if quick else 50)
+    hourly = {seed: days(seed) for seed in seeds}
+    return [*convergence.run(out, seeds), *intervals.run(out, hourly), *sunlight.run(out, hourly)]

@@ -1,12 +1,12 @@
 """Section V-A and Fig. 4: how fast the distributed algorithm settles."""
 
-import math
 from pathlib import Path
 
 import numpy as np
 
+from wrsn_baselines.algorithms.sencar.delivery import deliver
 from wrsn_baselines.algorithms.sencar.proximal import Iterate, first_iterate, proximal_iteration
-from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.claims import Claim, Limit
 from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
 from wrsn_gym.flow.sencar.network import Network, tour_through
@@ -16,11 +16,13 @@ from wrsn_gym.flow.sencar.scenario import SenCarScenario
 ITERATIONS, STEPS = 30, 1000
 LIMIT_STEPS = 50_000  # many flows are optimal, so a run is measured against its own limit
 SETTLED = 5.0  # percent
+PAPER_ITERATIONS, COLD_STEPS, WARM_STEPS = 10, 500, 100
+TRIED_STEPS = np.geomspace(10, 1000, 21).round().astype(int).tolist()
 SHOWN = 6
 
 
 def run(out: Path, seeds: range) -> list[Claim]:
-    settled, cold, warm = [], [], []
+    settled, cold, enough = [], [], []
     for seed in seeds:
         problem = _problem(seed)
         iterates = [first_iterate(problem)]
@@ -29,14 +31,19 @@ def run(out: Path, seeds: range) -> list[Claim]:
         last = iterates[-1]
         settled.append(1 + max(t for t, at in enumerate(iterates) if _distance(at.rate, last.rate) > SETTLED))
         restarted = first_iterate(problem)._replace(rate=last.rate)
-        cold.append(_distance(_recovered(problem, restarted, 500), _recovered(problem, restarted, LIMIT_STEPS)))
-        warm.append(_distance(_recovered(problem, last, 100), _recovered(problem, last, LIMIT_STEPS)))
+        cold.append(_distance(_recovered(problem, restarted, COLD_STEPS), _recovered(problem, restarted, LIMIT_STEPS)))
+        enough.append(_warm_steps_needed(problem))
         if seed == seeds[0]:
             _draw(problem, iterates, restarted, out / "fig4_convergence.png")
     return [
-        Claim("proximal iterations until the rates stay within 5% of their last values", (-math.inf, 10), settled),
-        Claim("error of the recovered flows after 500 subgradient iterations", (-math.inf, 5), cold, "%"),
-        Claim("the same after 100, from the previous prices", (-math.inf, 5), warm, "%"),
+        Claim("Proximal iterations until the rates stay within 5% of their last values", PAPER_ITERATIONS, settled),
+        Claim("Error of the recovered flows after 500 subgradient iterations", Limit("at most", 5), cold, "%"),
+        Claim(
+            "Subgradient iterations from the previous prices that give the utility of 500 from none",
+            WARM_STEPS,
+            enough,
+            no_effect=COLD_STEPS,
+        ),
     ]
 
 
@@ -52,6 +59,25 @@ def _problem(seed: int) -> Problem:
 
 def _recovered(problem: Problem, start: Iterate, steps: int) -> Floats:
     return proximal_iteration(problem, start, steps, as_published=True).flow
+
+
+def _warm_steps_needed(problem: Problem) -> int:
+    """The fewest of `TRIED_STEPS` from which warm starts do as well as `COLD_STEPS` do cold; failing that, the most."""
+    target, enough = _utility(problem, COLD_STEPS, warm=False), TRIED_STEPS[-1]
+    for steps in reversed(TRIED_STEPS):
+        if _utility(problem, steps, warm=True) < target:
+            break
+        enough = steps
+    return int(enough)
+
+
+def _utility(problem: Problem, steps: int, *, warm: bool) -> float:
+    """Of what is delivered after the paper's number of proximal iterations. Unless `warm`, each forgets the prices."""
+    iterate = first_iterate(problem)
+    for _ in range(PAPER_ITERATIONS):
+        start = iterate if warm else first_iterate(problem)._replace(rate=iterate.rate)
+        iterate = proximal_iteration(problem, start, steps, as_published=True)
+    return deliver(problem, iterate.rate, iterate.flow).utility
 
 
 def _distance(values: Floats, limit: Floats) -> float:

@@ -1,44 +1,72 @@
 """Section V-B and Fig. 5: the length of the interval."""
 
-import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+import wrsn_baselines
 from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.sencar.day import Day, charged_day
-from wrsn_gym.arrays import Ints
+from wrsn_baselines.experiments.sencar.day import METHOD, Day, days, played_day, split
+from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
 
-HOURS = (1, 2, 3, 6)
+ONLY_DRAWN = (2, 3)  # hours
 SHOWN_SENSORS = (0, 7)
 
 
-def run(out: Path, seeds: range) -> list[Claim]:
-    days = {hours: [charged_day(seed, hours) for seed in seeds] for hours in HOURS}
-    _draw(days, out / "fig5_interval.png")
-    utility = {hours: np.array([day.utility.sum() for day in days[hours]]) for hours in HOURS}
-    recharges = {
-        hours: [_recharges(day).sum() / day.network.scenario.sensors for day in days[hours]] for hours in HOURS
-    }
+def run(out: Path, hourly: dict[int, dict[str, Day]]) -> list[Claim]:
+    """`hourly` is by seed, then by player."""
+    short, long = list(hourly.values()), [days(seed, 6) for seed in hourly]
+    between = {hours: [played_day(wrsn_baselines.make(METHOD), seed, hours) for seed in hourly] for hours in ONLY_DRAWN}
+    _draw({1: [day[METHOD] for day in short], **between, 6: [day[METHOD] for day in long]}, out / "fig5_interval.png")
+
+    total, total_long = (_measure(runs, lambda day: day.utility.sum()) for runs in (short, long))
+    utility, utility_controls = split({name: values / 24 for name, values in total.items()})
+    ratio, ratio_controls = split({name: total[name] / total_long[name] for name in total})
+    often, often_controls = split(_measure(short, _recharges_of_a_sensor))
+    seldom, seldom_controls = split(_measure(long, _recharges_of_a_sensor))
     return [
-        Claim("utility of a one-hour interval", 11_500, utility[1] / 24),
-        Claim("a day's utility with 1 h intervals over that with 6 h", (1, math.inf), utility[1] / utility[6], "", 1),
-        Claim("recharges of a sensor in a day of 1 h intervals", 9, recharges[1]),
-        Claim("recharges of a sensor in a day of 6 h intervals", 2, recharges[6]),
+        Claim(
+            "Utility of a one-hour interval",
+            11_500,
+            utility,
+            controls=utility_controls,
+            set_aside="the link rate and the unit of data were chosen to give it",
+        ),
+        Claim(
+            "A day's utility with 1 h intervals over that with 6 h",
+            "higher",
+            ratio,
+            no_effect=1,
+            controls=ratio_controls,
+            set_aside="by construction: 24 logarithms against 4",
+        ),
+        Claim("Recharges of a sensor in a day of 1 h intervals", 9, often, controls=often_controls),
+        Claim(
+            "Recharges of a sensor in a day of 6 h intervals",
+            2,
+            seldom,
+            controls=seldom_controls,
+            set_aside="repeats the row above: both are the share of sensors on a tour",
+        ),
     ]
 
 
-def _recharges(day: Day) -> Ints:
-    return np.array([len(tour.anchors) for tour in day.tours])
+def _measure(runs: list[dict[str, Day]], measure: Callable[[Day], float]) -> dict[str, Floats]:
+    return {name: np.array([measure(by_player[name]) for by_player in runs]) for name in runs[0]}
 
 
-def _draw(days: dict[int, list[Day]], path: Path) -> None:
+def _recharges_of_a_sensor(day: Day) -> float:
+    return float(day.recharges.sum() / day.network.scenario.sensors)
+
+
+def _draw(by_hours: dict[int, list[Day]], path: Path) -> None:
     figure, (utility, recharges, *batteries) = new_figure(2, 2)
-    for hours, runs in days.items():
+    for hours, runs in by_hours.items():
         time, label = np.arange(0, 25, hours), f"T = {hours} h"
         utility.plot(time, np.cumsum([0, *np.mean([day.utility for day in runs], axis=0)]), ".-", label=label)
-        recharges.plot(time, np.cumsum([0, *np.mean([_recharges(day) for day in runs], axis=0)]), ".-")
+        recharges.plot(time, np.cumsum([0, *np.mean([day.recharges for day in runs], axis=0)]), ".-")
         for axes, sensor in zip(batteries, SHOWN_SENSORS, strict=True):
             axes.plot(time, [100, *runs[0].charge[:, sensor]], ".-")
             axes.set(xlabel="hour", ylabel=f"battery of sensor {sensor + 1}, first seed (%)")

@@ -6,7 +6,7 @@ import numpy as np
 
 from wrsn_baselines.algorithms.sencar.solar import solar_gathering
 from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.sencar.day import charged_day
+from wrsn_baselines.experiments.sencar.day import METHOD, NEVER_CHARGING, Day, split
 from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.climate import generate_weather
@@ -18,17 +18,23 @@ DAYTIME = slice(8, 18)
 SAMPLED_DAYS = 30
 
 
-def run(out: Path, seeds: range) -> list[Claim]:
-    utility, data = np.stack([_compare(seed) for seed in seeds], axis=1)
-    _draw(utility.mean(axis=0), data.mean(axis=0), out / "fig6_solar.png")
+def run(out: Path, hourly: dict[int, dict[str, Day]]) -> list[Claim]:
+    """`hourly` is by seed, then by player."""
+    compared = [_compare(seed, by_player) for seed, by_player in hourly.items()]
+    results = {name: np.stack([each[name] for each in compared], axis=1) for name in compared[0]}
+    _draw(results[METHOD].mean(axis=1), results[NEVER_CHARGING].mean(axis=1), out / "fig6_solar.png")
     claims = []
     for what, paper, totals in (
-        ("utility in a day", MORE_UTILITY, utility.sum(axis=2)),
-        ("data from 8:00 to 18:00", MORE_DATA, data[:, :, DAYTIME].sum(axis=2)),
+        ("utility in a day", MORE_UTILITY, {name: utility.sum(axis=2) for name, (utility, _) in results.items()}),
+        (
+            "data from 8:00 to 18:00",
+            MORE_DATA,
+            {name: data[..., DAYTIME].sum(axis=2) for name, (_, data) in results.items()},
+        ),
     ):
-        for sky, figure, solar in zip(SKIES, paper, totals.T[1:], strict=True):
-            more = np.round(100 * (totals[:, 0] / solar - 1), 3) + 0.0  # a tie must not be decided by rounding error
-            claims.append(Claim(f"more {what} than solar, {sky}", figure, more, "%", 0))
+        for supply, (sky, figure) in enumerate(zip(SKIES, paper, strict=True), start=1):
+            more, controls = split({name: _gain(total[:, 0], total[:, supply]) for name, total in totals.items()})
+            claims.append(Claim(f"More {what} than solar, {sky}", figure, more, "%", no_effect=0, controls=controls))
     return claims
 
 
@@ -39,23 +45,34 @@ def typical_days(rng: np.random.Generator) -> Floats:
     return np.asarray(days[np.argsort(-days.sum(axis=1))].reshape(len(SKIES), -1, 24).mean(axis=1))
 
 
-def _compare(seed: int) -> Floats:
-    """Utility and data, each by supply (the SenCar, then the skies) and hour."""
-    day = charged_day(seed)
-    utility, data = [day.utility], [day.data]
-    for sky in typical_days(np.random.default_rng(seed)):
-        hours = [solar_gathering(day.network, tour, sun) for tour, sun in zip(day.tours, sky, strict=True)]
-        utility.append(np.array([hour.utility for hour in hours]))
-        data.append(np.array([hour.data.sum() for hour in hours]))
-    return np.array([utility, data])
+def _compare(seed: int, by_player: dict[str, Day]) -> dict[str, Floats]:
+    """For each player, utility and data, each by supply (its batteries, then the skies) and hour."""
+    skies = typical_days(np.random.default_rng(seed))
+    solar = {name: _solar(day, skies) for name, day in by_player.items() if name != NEVER_CHARGING}
+    solar[NEVER_CHARGING] = solar[METHOD]  # they drive the same tours
+    return {
+        name: np.concatenate((np.array([[day.utility], [day.data]]), solar[name]), axis=1)
+        for name, day in by_player.items()
+    }
 
 
-def _draw(utility: Floats, data: Floats, path: Path) -> None:
-    figure, (left, right) = new_figure(2)
-    for supply, name in enumerate(["SenCar", *(f"solar, {sky}" for sky in SKIES)]):
-        left.plot(np.arange(24) + 0.5, utility[supply], ".-", label=name)
-        right.plot(np.arange(24) + 0.5, data[supply] / 1e6, ".-")
-    left.set(xlabel="hour", ylabel="network utility")
-    right.set(xlabel="hour", ylabel="data gathered (Mbit)")
-    left.legend(loc="lower center", fontsize="small")
+def _solar(day: Day, skies: Floats) -> Floats:
+    """Utility and data on that day's tours, each by sky and hour."""
+    hours = [[solar_gathering(day.network, *hour) for hour in zip(day.tours, sky, strict=True)] for sky in skies]
+    return np.moveaxis(np.array([[(hour.utility, hour.data.sum()) for hour in sky] for sky in hours]), 2, 0)
+
+
+def _gain(ours: Floats, solar: Floats) -> Floats:
+    """In percent. A tie must not be decided by the solver's rounding."""
+    return np.round(100 * (ours / solar - 1), 3) + 0.0
+
+
+def _draw(method: Floats, never_charging: Floats, path: Path) -> None:
+    figure, panels = new_figure(2)
+    names, hours = ["SenCar", *(f"solar, {sky}" for sky in SKIES)], np.arange(24) + 0.5
+    for row, (label, unit) in enumerate((("network utility", 1.0), ("data gathered (Mbit)", 1e6))):
+        panels[row].plot(hours, method[row].T / unit, ".-", label=names)
+        panels[row].plot(hours, never_charging[row, 0] / unit, "kx", markersize=5, label=NEVER_CHARGING)
+        panels[row].set(xlabel="hour", ylabel=label)
+    panels[0].legend(loc="lower center", fontsize="small")
     save(figure, path)

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from wrsn_baselines.algorithms.interference.plan import Plan, Stay
+from wrsn_baselines.experiments.interference import against_rivals
 from wrsn_baselines.experiments.interference.replay import replay
-from wrsn_baselines.experiments.interference.runs import compare, paper_scenario, solve
+from wrsn_baselines.experiments.interference.runs import Outcome, compare, paper_scenario, solve
 from wrsn_gym.flow.interference.layout import draw_layout
 from wrsn_gym.flow.interference.scenario import InterferenceScenario
 
@@ -45,5 +46,20 @@ def test_lost_data_and_overspending_are_caught():
 def test_the_comparison_stays_under_the_bound_and_leaves_out_endless_networks():
     assert solve(InterferenceScenario(sensors=6), 0) is None
     assert paper_scenario(20).sensors * paper_scenario(20).area_per_sensor == 1e6
-    ((outcomes,),) = compare(12, [0.2], 1).outcomes
-    assert all(0 < outcome.ratio < 100 for outcome in outcomes)
+    ((outcomes,),) = compare(12, [0.2], 1)
+    method, *others = (Outcome(*outcome).ratio for outcome in outcomes)
+    assert max(others) < method < 100
+
+
+def test_without_its_reserve_the_plan_empties_a_battery():
+    run = solve(paper_scenario(12), 0)
+    assert run.without_reserve().lowest_battery < -1 < -1e-6 < run.replay.lowest_battery
+    assert run.without_reserve().profit == pytest.approx(run.bound.profit)
+
+
+def test_a_gain_that_a_control_has_too_is_no_evidence():
+    lifetimes = np.array([4.0, 1.0, 2.0, 4.0, 0.5])  # the method, TSP, greedy, random, never charging
+    claims = {claim.text: claim for claim in against_rivals(np.tile(lifetimes[:, None], (1, 2, 1, 4)))}
+    tsp, greedy = (claims[f"Lifetime above {rival} at the lowest price of charging"] for rival in ("TSP", "greedy"))
+    assert tsp.row()[2:] == ("300%", "a control passes too", "random 300%, never charging -50%")
+    assert greedy.samples == [100]
