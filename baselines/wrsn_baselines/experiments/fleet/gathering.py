@@ -1,87 +1,154 @@
 """The dedicated data vehicle against a static sink and a combined vehicle (Sections 7.2.5-6; Figs. 13 and 14b)."""
 
 import math
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.fleet.network import CLUSTERS, FULL_FLEET, Episode, adaptive, paper_scenario, watch
+from wrsn_baselines.experiments.claims import Claim, Limit
+from wrsn_baselines.experiments.controlled import CONTROLS, controlled, ratio
+from wrsn_baselines.experiments.fleet.network import (
+    ADAPTIVE,
+    CLUSTERS,
+    FULL_FLEET,
+    SMALL_FLEETS,
+    Episode,
+    fleet_needed,
+    paper_scenario,
+    scheduler,
+    watch,
+)
 from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import COLOURS, new_figure, save
 from wrsn_gym.theory.clusters import latency_bound
 from wrsn_gym.units import MINUTE
 
 PAPER_DELAYS = {15: 27, 20: 30, 30: 34}  # minutes, by the courier's period in minutes
-SCHEMES = ("dedicated", "static-sink", "combined-vehicle")
-SMALL_FLEETS = (1, 2, 3)  # those of Fig. 13b, none of which can sustain the network
+SCHEMES = DEDICATED, STATIC, COMBINED = ("dedicated", "static-sink", "combined-vehicle")
 FLEETS = (*SMALL_FLEETS, FULL_FLEET)
 
-Schemes = dict[tuple[str, int], list[Episode]]  # by scheme and number of chargers, one for each seed
+
+class Setup(NamedTuple):
+    scheme: str
+    fleet: int
+    policy: str = ADAPTIVE
+    period: int = 30  # the courier's, in minutes
 
 
-def run(out: Path, seeds: range, days: float) -> list[Claim]:
-    def episodes(scheme: str, fleet: int, period: int = 30) -> list[Episode]:
-        scenario = paper_scenario(scheme, chargers=fleet, days=days, courier={"period": period * MINUTE})
-        return [watch(adaptive(), scenario, seed) for seed in seeds]
-
-    schemes = {(scheme, fleet): episodes(scheme, fleet) for scheme in SCHEMES for fleet in FLEETS}
-    periods = {period: episodes("dedicated", FULL_FLEET, period) for period in (15, 20)}
-    periods[30] = schemes["dedicated", FULL_FLEET]
-    _draw_latency(out / "fig13-latency.png", periods, schemes)
-    _draw_cost(out / "fig14b-cost.png", schemes)
-    return [*_period_claims(periods), *_scheme_claims(schemes)]
+Runs: TypeAlias = dict[Setup, list[Episode]]  # one for each seed
 
 
-def _period_claims(periods: dict[int, list[Episode]]) -> list[Claim]:
-    shares = [_delays(periods[period]) / _bound_minutes(period) for period in periods]
+def simulate(seeds: range, control_seeds: range, days: float) -> Runs:
+    """The static sink also runs with the larger fleet that it needs. Controls run in the paper's own scheme."""
+    setups = [Setup(scheme, fleet) for scheme in SCHEMES for fleet in FLEETS]
+    setups += [Setup(DEDICATED, FULL_FLEET, period=period) for period in PAPER_DELAYS]
+    setups += [setup._replace(policy=name) for setup in setups if setup.scheme == DEDICATED for name in CONTROLS]
+    setups.append(Setup(STATIC, math.ceil(fleet_needed(STATIC, seeds).max())))
+
+    def episodes(setup: Setup) -> list[Episode]:
+        courier = {"period": setup.period * MINUTE}
+        scenario = paper_scenario(setup.scheme, chargers=setup.fleet, days=days, courier=courier)
+        chosen = control_seeds if setup.policy in CONTROLS else seeds
+        return [watch(scheduler(setup.policy), scenario, seed) for seed in chosen]
+
+    return {setup: episodes(setup) for setup in dict.fromkeys(setups)}
+
+
+def claims(runs: Runs) -> list[Claim]:
+    return [*period_claims(runs), *scheme_claims(runs)]
+
+
+def period_claims(runs: Runs) -> list[Claim]:
+    def delays(period: int, name: str) -> Floats:
+        return _delays(runs[Setup(DEDICATED, FULL_FLEET, name, period)])
+
+    def over_bound(name: str) -> Floats:
+        return np.asarray(np.max([delays(period, name) / _bound_minutes(period) for period in PAPER_DELAYS], axis=0))
+
     return [
         *(
-            Claim(f"Packet latency, courier every {period} min", delay, _delays(periods[period]), "min")
+            controlled(f"Packet latency, courier every {period} min", delay, partial(delays, period), ADAPTIVE, "min")
             for period, delay in PAPER_DELAYS.items()
         ),
-        Claim("Latency over Lemma 2's bound, worst period", (-math.inf, 1), np.max(shares, axis=0)),
+        controlled("Latency over Lemma 2's bound, worst period", Limit("at most", 1), over_bound, ADAPTIVE),
     ]
 
 
-def _scheme_claims(schemes: Schemes) -> list[Claim]:
-    def slower(fleet: int) -> Floats:
-        return _delays(schemes["combined-vehicle", fleet]) / _delays(schemes["dedicated", fleet])
+def scheme_claims(runs: Runs) -> list[Claim]:
+    sustained = _sustained_sink(runs)
 
-    pairs = list(zip(schemes["static-sink", FULL_FLEET], schemes["dedicated", FULL_FLEET], strict=True))
-    cost = np.array([_cost(static) / _cost(ours) for static, ours in pairs])
-    delivered = np.array([static.delivered / ours.delivered for static, ours in pairs])
-    small = np.mean([slower(fleet) for fleet in SMALL_FLEETS], axis=0)
+    def combined(name: str) -> Floats:
+        return np.asarray(np.mean([_slower(runs, COMBINED, fleet, name) for fleet in SMALL_FLEETS], axis=0))
+
+    static, saving = partial(_slower, runs, STATIC, 1), partial(_saving, runs, sustained.fleet)
+    fleets = f"fleets of {FULL_FLEET} and {sustained.fleet}"
     return [
-        Claim("Combined vehicle's latency over dedicated, fleets of 1 to 3", 100, small, "times", no_effect=1),
-        Claim("The same with a fleet of 5", 100, slower(FULL_FLEET), "times", no_effect=1),
-        Claim("Static sink's extra vehicle energy, fleet of 5", 30, 100 * (cost - 1), "%", no_effect=0),
-        Claim("The same per packet delivered", 30, 100 * (cost / delivered - 1), "%", no_effect=0),
+        controlled("Combined vehicle's latency over dedicated, fleets of 1 to 3", 100, combined, ADAPTIVE, "times", 1),
+        controlled("Static sink's latency over dedicated, fleet of 1", "higher", static, ADAPTIVE, "times", 1),
+        controlled(f"Vehicles' energy saved on the static sink's, {fleets}", 30, saving, ADAPTIVE, "%", 0),
     ]
+
+
+def measurements(runs: Runs) -> dict[str, ArrayLike]:
+    usual = {setup: runs[setup] for setup in runs if setup == Setup(setup.scheme, setup.fleet)}
+    return {
+        f"Combined vehicle's latency over dedicated, fleet of {FULL_FLEET}": _slower(runs, COMBINED, FULL_FLEET),
+        f"Vehicles' energy saved on the static sink's, fleets of {FULL_FLEET} (%)": _saving(runs, FULL_FLEET),
+        **{
+            f"Median latency over time, courier every {period} min (min)": [
+                np.median(episode.waiting_minutes) for episode in runs[Setup(DEDICATED, FULL_FLEET, period=period)]
+            ]
+            for period in PAPER_DELAYS
+        },
+        **{f"Latency (min): {s.scheme}, fleet of {s.fleet}": _delays(episodes) for s, episodes in usual.items()},
+        **{f"Service (%): {s.scheme}, fleet of {s.fleet}": [e.service for e in usual[s]] for s in usual},
+    }
+
+
+def draw(out: Path, runs: Runs) -> None:
+    _draw_latency(out / "fig13-latency.png", runs)
+    _draw_cost(out / "fig14b-cost.png", runs)
+
+
+def _sustained_sink(runs: Runs) -> Setup:
+    return max(setup for setup in runs if setup.scheme == STATIC)
+
+
+def _slower(runs: Runs, scheme: str, fleet: int, name: str = ADAPTIVE) -> Floats:
+    return ratio(_delays(runs[Setup(scheme, fleet)]), _delays(runs[Setup(DEDICATED, fleet, name)]))
+
+
+def _saving(runs: Runs, static_fleet: int, name: str = ADAPTIVE) -> Floats:
+    ours, static = runs[Setup(DEDICATED, FULL_FLEET, name)], runs[Setup(STATIC, static_fleet)]
+    return 100 * (1 - ratio(_costs(ours), _costs(static)))
 
 
 def _delays(episodes: list[Episode]) -> Floats:
     return np.array([episode.delay_minutes for episode in episodes])
 
 
-def _cost(episode: Episode) -> float:
-    return episode.charged + episode.charger_driving + episode.courier_driving
+def _costs(episodes: list[Episode]) -> Floats:
+    return np.array([episode.charged + episode.charger_driving + episode.courier_driving for episode in episodes])
 
 
 def _bound_minutes(period: int) -> float:
     return latency_bound(paper_scenario(courier={"period": period * MINUTE}), CLUSTERS) / MINUTE
 
 
-def _draw_latency(path: Path, periods: dict[int, list[Episode]], schemes: Schemes) -> None:
+def _draw_latency(path: Path, runs: Runs) -> None:
     figure, (over_time, by_scheme) = new_figure(columns=2)
-    for (period, (first, *_)), colour in zip(periods.items(), COLOURS, strict=False):
+    for period, colour in zip(PAPER_DELAYS, COLOURS, strict=False):
+        first = runs[Setup(DEDICATED, FULL_FLEET, period=period)][0]
         over_time.plot(first.days, first.waiting_minutes, color=colour, linewidth=1, label=f"every {period} min")
         over_time.axhline(_bound_minutes(period), color=colour, linestyle="--", linewidth=1)
     over_time.set(title="5 chargers, first seed; dashed: Lemma 2", xlabel="day", ylabel="latency (min)", yscale="log")
     over_time.set_ylim(bottom=5)
     over_time.legend(loc="lower center", ncols=3, fontsize="small", frameon=False, columnspacing=1)
     for shift, scheme in enumerate(SCHEMES, -1):
-        delays = [_delays(schemes[scheme, fleet]).mean() for fleet in FLEETS]
+        delays = [_delays(runs[Setup(scheme, fleet)]).mean() for fleet in FLEETS]
         by_scheme.bar(np.arange(len(FLEETS)) + shift / 4, delays, width=0.25, label=scheme)
     by_scheme.set(xlabel="chargers", ylabel="latency (min)", yscale="log", ylim=(1, None))
     by_scheme.set_xticks(range(len(FLEETS)), FLEETS)
@@ -89,14 +156,16 @@ def _draw_latency(path: Path, periods: dict[int, list[Episode]], schemes: Scheme
     save(figure, path)
 
 
-def _draw_cost(path: Path, schemes: Schemes) -> None:
+def _draw_cost(path: Path, runs: Runs) -> None:
     figure, (axes,) = new_figure()
+    fleets = (*FLEETS, _sustained_sink(runs).fleet)
     for shift, scheme in enumerate(SCHEMES, -1):
-        joules = [[(episode.charged, _cost(episode)) for episode in schemes[scheme, fleet]] for fleet in FLEETS]
-        (charged, total), places = np.mean(joules, axis=1).T / 1e6, np.arange(len(FLEETS)) + shift / 4
+        bars = [runs[setup] for fleet in fleets if (setup := Setup(scheme, fleet)) in runs]
+        charged = np.array([np.mean([episode.charged for episode in episodes]) for episodes in bars]) / 1e6
+        total, places = np.array([_costs(episodes).mean() for episodes in bars]) / 1e6, np.arange(len(bars)) + shift / 4
         axes.bar(places, charged, width=0.25, label=scheme)
         axes.bar(places, total - charged, width=0.25, bottom=charged, color="black")
     axes.set(title="black: moving energy", xlabel="chargers", ylabel="vehicle energy (MJ)")
-    axes.set_xticks(range(len(FLEETS)), FLEETS)
+    axes.set_xticks(range(len(fleets)), fleets)
     axes.legend()
     save(figure, path)

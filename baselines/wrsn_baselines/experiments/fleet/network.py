@@ -4,24 +4,34 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wrsn_baselines.algorithms.thresholds import ring_thresholds
-from wrsn_baselines.policies.adaptive import AdaptiveCMST
-from wrsn_baselines.policies.dispatcher import Dispatcher
-from wrsn_baselines.policies.one_at_a_time import Greedy
-from wrsn_baselines.policies.situation import Situation
-from wrsn_gym.arrays import Floats, Ints
+from wrsn_baselines.registry import make
+from wrsn_gym.arrays import Floats
 from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.policy import Policy
 from wrsn_gym.evaluation.episode import steps
 from wrsn_gym.scenario.files import PRESETS, resolve
 from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.sim.orders import FULL
 from wrsn_gym.theory.fairness import fairness_index
+from wrsn_gym.theory.fleet_size import minimum_fleet
 from wrsn_gym.units import DAY, HOUR
 
 CLUSTERS = 5
 FULL_FLEET = 5
-FIRST_THRESHOLD = 0.75
-TOUR_HOURS = 32.0  # a charger's battery lasts this long, so a combined vehicle brings data home this often
+SMALL_FLEETS = (1, 2, 3)  # none of which can sustain the network
+PAPER_DAYS = 120
 SAMPLE_HOURS = 2.0
+
+GREEDY, ADAPTIVE = "greedy", "adaptive-cmst"
+_COMMON: dict[str, Any] = {
+    "threshold": 0.75,  # in the first ring; sensors ask by Eq. 17 alone
+    "adaptive_thresholds": True,
+    "dying_hours": 0.0,
+    "work_ahead_below": 0.0,
+    "reachable_first": False,
+    "data_period_hours": 32.0,  # a charger's battery lasts this long, so a combined vehicle brings data home this often
+}
+_OWN: dict[str, dict[str, Any]] = {ADAPTIVE: {"replan_hours": 12.0, "reinsertions": 0}, "random": {"level": FULL}}
 
 
 class Episode(NamedTuple):
@@ -36,12 +46,12 @@ class Episode(NamedTuple):
     charged: float  # joules, like the next two
     charger_driving: float
     courier_driving: float
-    delivered: float  # packets
+    service: float  # percent
     delay_minutes: float
 
 
 def paper_scenario(scheme: str = "dedicated", **changes: Any) -> Scenario:
-    """`WRSNFleet-v0` with the five clusters and the unlimited buffers of the paper's Section 7.
+    """`WRSNFleet-v0` with the paper's five clusters of bounded depth, unlimited buffers and cost of sensing.
 
     `scheme` is "dedicated", "static-sink" or "combined-vehicle".
     """
@@ -50,35 +60,27 @@ def paper_scenario(scheme: str = "dedicated", **changes: Any) -> Scenario:
         # The buffers hold several tours' data. Without shade, only distance places the anchors.
         anchors = {"placement": "facility", "count": CLUSTERS, "buffer_packets": 2e6}
         scenario = scenario.replace(head=anchors, terrain={"shade_cover": 0.0})
-    return scenario.replace(sensor={"backlog_packets": 1e12}).replace(**changes)
+    # The paper's e_t includes sensing, so a sensor pays it for its own packets even while it has no route.
+    transmit, receive = scenario.sensor.send_energy, scenario.sensor.receive_energy
+    sensor = {"sense_energy": transmit, "send_energy": 0.0, "receive_energy": receive + transmit}
+    return scenario.replace(routing="bounded", sensor=sensor | {"backlog_packets": 1e12}).replace(**changes)
 
 
-class _PaperRequests(Dispatcher):
-    """Sensors ask by Eq. 17 alone. The benchmark's policies also hear any sensor with under a day to live."""
-
-    def requests(self, now: Situation) -> Ints:
-        rings = now.scenario.head.cluster_hops
-        share = FIRST_THRESHOLD * ring_thresholds(rings)[np.clip(now.network.planned_hops, 1, rings) - 1]
-        return np.flatnonzero(now.chargeable & (now.energy <= share * now.capacity))
+def scheduler(name: str) -> Policy:
+    """A baseline or a control, with the paper's settings in place of every tuned one."""
+    return make(name, "WRSNFleet-v0", **_COMMON, **_OWN.get(name, {}))
 
 
-class _PaperGreedy(_PaperRequests, Greedy):
-    pass
+def fleet_needed(scheme: str, seeds: range) -> Floats:
+    """Proposition 1's chargers, not rounded up, for the drain of each seed's routes."""
+    env, fleets = WRSNEnv(scenario=paper_scenario(scheme, days=PAPER_DAYS)), []
+    for seed in seeds:
+        env.reset(seed=seed)
+        fleets.append(minimum_fleet(env.scenario, env.network.planned_drain[: env.scenario.sensors].sum()))
+    return np.array(fleets)
 
 
-class _PaperAdaptive(_PaperRequests, AdaptiveCMST):
-    pass
-
-
-def greedy() -> Dispatcher:
-    return _PaperGreedy(data_period_hours=TOUR_HOURS)
-
-
-def adaptive() -> Dispatcher:
-    return _PaperAdaptive(data_period_hours=TOUR_HOURS, replan_hours=12.0, reinsertions=0)
-
-
-def watch(policy: Dispatcher, scenario: Scenario, seed: int) -> Episode:
+def watch(policy: Policy, scenario: Scenario, seed: int) -> Episode:
     env = WRSNEnv(scenario=scenario)
     times, alive, latency_points, points = [], [], [], 0.0
     due = interval = SAMPLE_HOURS * HOUR
@@ -101,6 +103,6 @@ def watch(policy: Dispatcher, scenario: Scenario, seed: int) -> Episode:
         charged=info["ledger"]["charged"],
         charger_driving=metrics["travel"] / 100 * scenario.chargers * scenario.charger.power * horizon,
         courier_driving=metrics["courier_distance"] * scenario.charger.move_energy,
-        delivered=info["packets"]["delivered"],
+        service=metrics["service"],
         delay_minutes=60 * metrics["packet_delay_hours"],
     )
