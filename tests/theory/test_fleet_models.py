@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wrsn_baselines.experiments.fleet.network import greedy, paper_scenario
+from wrsn_baselines.experiments.fleet.network import paper_scenario, scheduler
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.errors import InputError
 from wrsn_gym.evaluation.episode import play
@@ -92,7 +92,7 @@ def test_the_minimum_fleet_sustains_the_network_and_one_charger_fewer_does_not()
     scenario = paper_scenario(days=40)
     enough = math.ceil(minimum_fleet(scenario, 5 * cluster_drain(scenario)))
     envs = [WRSNEnv(scenario=scenario, chargers=chargers) for chargers in (enough, enough - 1)]
-    sustained, short = (play(greedy(), env, 0)["metrics"]["nonfunctional"] for env in envs)
+    sustained, short = (play(scheduler("greedy"), env, 0)["metrics"]["nonfunctional"] for env in envs)
     assert sustained < 1
     assert short > 5
 
