@@ -1,9 +1,13 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
-from wrsn_baselines.experiments.hybrid import balance, network, placement, tours, year
+from wrsn_baselines import registry
+from wrsn_baselines.experiments.hybrid import balance, network, placement, tours, trade_off, year
 from wrsn_baselines.experiments.hybrid.history import record_history
-from wrsn_baselines.experiments.hybrid.setting import HYBRID, WIRELESS_ONLY, scheduler
+from wrsn_baselines.experiments.hybrid.setting import FULL_CHARGE, HYBRID, PARTIAL_CHARGE, WIRELESS_ONLY, scheduler
+from wrsn_baselines.tuned import Tuned
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.evaluation.episode import play
 from wrsn_gym.figures import new_figure
@@ -19,32 +23,48 @@ def test_the_two_networks_differ_in_their_heads_batteries_only():
     assert set(wireless.network.capacity) == {HYBRID.sensor.capacity}
 
 
+def test_the_wireless_heads_are_kept_alive_while_sensors_die():
+    scenario = WIRELESS_ONLY.replace(sensors=120, chargers=1, days=8, charger={"power": 0.45})
+    history = record_history(scenario, scheduler(FULL_CHARGE), 0)
+    assert history.dead[-1] > 10
+    assert history.outage[120:].max() < 1
+
+
+@pytest.mark.parametrize("name", [FULL_CHARGE, PARTIAL_CHARGE, "random"])
+def test_no_tuned_setting_reaches_the_experiment(name, monkeypatch):
+    before = scheduler(name)
+    for end in (0, -1):
+        tuned = Tuned(name, {key: grid[end] for key, grid in before.grids().items()})
+        monkeypatch.setattr(registry, "tuned_for", lambda *_, tuned=tuned: tuned)
+        assert dataclasses.asdict(scheduler(name)) == dataclasses.asdict(before)
+
+
 def test_the_days_add_up_to_the_episode_and_show_the_monthly_placement():
     scenario = HYBRID.replace(sensors=60, chargers=1, days=33, charger={"power": 0.2})
-    history = record_history(scenario, scheduler(partial=False), 0)
-    metrics = play(scheduler(partial=False), WRSNEnv(scenario=scenario), 0)["metrics"]
+    history = record_history(scenario, scheduler(FULL_CHARGE), 0)
+    metrics = play(scheduler(FULL_CHARGE), WRSNEnv(scenario=scenario), 0)["metrics"]
     assert history.metrics == pytest.approx(metrics, rel=0.05)
     assert history.dead.mean() == pytest.approx(history.metrics["nonfunctional"], rel=0.05)
     assert history.moving_energy.sum() == pytest.approx(history.metrics["travel"] / 100 * 0.2 * 33 * 86400)
     assert np.flatnonzero(history.control_energy > 50).tolist() == [0, 30]
-    assert np.flatnonzero(year.placement_days()[:33]).tolist() == [0, 30]
+    assert np.flatnonzero(year.placement_days(33)).tolist() == [0, 30]
 
 
-def test_the_exact_tour_is_the_shortest_and_the_centre_tour_the_longest():
+def test_the_exact_tour_is_the_shortest_and_every_shortcut_beats_the_centre_tour():
     for seed in range(3):
         energy = tours.draw_tour(placement.Field.from_seed(seed), heads=8, sensors=0).moving_energy()
         assert energy[tours.EXACT] <= min(energy) + 1e-6
-        assert energy[tours.CENTRE] == max(energy)
+        assert energy[tours.CENTRE] == max(energy[: tours.RANDOM])
 
 
 def test_the_algorithms_claims(tmp_path):
     fields, (_, axes) = [placement.Field.from_seed(seed) for seed in range(3)], new_figure(3)
-    claims = [
-        *placement.negotiation_claims(fields),
-        *tours.mixed_tour_claims(fields, axes[0]),
-        *tours.time_assignment_claims(range(2), axes[1]),
-    ]
-    assert {claim.verdict for claim in claims} == {"reproduced"}
+    (heads,), (assignment,) = placement.negotiation_claims(fields), tours.time_assignment_claims(range(2), axes[1])
+    assert np.mean(heads.samples) == pytest.approx(11, abs=2)
+    assert np.max(assignment.samples) == 0
+    assert heads.verdict == assignment.verdict == "not counted"
+    (mixed,) = tours.mixed_tour_claims(fields, axes[0])
+    assert 0 <= np.mean(mixed.samples) < 1 < np.mean(mixed.controls["random touch"])
     iterations, saving = placement.weiszfeld_claims(fields, axes[2])
     assert 1 < np.mean(iterations.samples) < 10
     assert 0 < np.mean(saving.samples) < 5
@@ -54,12 +74,30 @@ def test_the_algorithms_claims(tmp_path):
 
 def test_network_claims_compare_the_right_runs():
     def histories(setup):
-        dead = {network.FULL: 20, network.PARTIAL: 16, network.WIRELESS: 60}[setup.kind] / setup.chargers
-        metrics = {"nonfunctional": dead, "travel": 5 + (setup.kind == network.PARTIAL), "efficiency": 100 - dead}
-        return [network.History(metrics, *[None] * 8)]
+        """Only what follows the first third counts. The controls have fewer seeds."""
+        dead, moving = {FULL_CHARGE: (20, 5), PARTIAL_CHARGE: (16, 6), "random": (24, 10), "idle": (100, 1)}[
+            setup.policy
+        ]
+        worse, daily = 3 if setup.network == network.WIRELESS else 1, np.array([9.0, 1.0, 1.0])
+        metrics, dead = {"efficiency": 100 - worse * moving}, daily * worse * dead / setup.chargers
+        history = network.History(metrics, dead, None, daily * worse * moving * setup.chargers, *[None] * 5)
+        return [history] * (1 if setup in network.CONTROL_SETUPS else 2)
 
-    setups = [network.Setup(kind, chargers) for kind, fleets in network.FLEETS.items() for chargers in fleets]
-    runs = {setup: histories(setup) for setup in setups}
-    grid = {(heads, m): np.array([heads * m]) for heads in network.GRID_HEADS for m in network.GRID_CHARGERS}
-    claims = network.dead_claims(runs) + network.cost_claims(runs, grid)
-    assert [claim.samples[0] for claim in claims] == pytest.approx([10, 5, 30, 3, 2, 20, 90, 14 / 24])
+    runs = {setup: histories(setup) for setup in (*network.PAPER_SETUPS, *network.CONTROL_SETUPS)}
+    dead, cost = network.dead_claims(runs), network.cost_claims(runs)
+    assert [claim.samples[0] for claim in dead] == pytest.approx([10, 5, 30, 15, 15, -2])
+    assert [claim.controls["random"][0] for claim in dead] == pytest.approx([12, 6, 36, 18, 13.5, 2])
+    assert [claim.samples[0] for claim in cost] == pytest.approx([20, 6, 4.5, 95, 10])
+    assert [claim.controls["random"][0] for claim in cost] == pytest.approx([100, 3, 2.25, 90, 5])
+
+
+def test_the_trade_off_compares_the_right_runs():
+    grid = {
+        (name, heads, chargers): np.array([factor * (10 * heads + chargers)])
+        for name, factor in ((FULL_CHARGE, 1), ("random", 2), ("idle", 3))
+        for heads, fleets in trade_off.FLEETS.items()
+        for chargers in fleets
+    }
+    claims = trade_off.claims(grid)
+    assert [claim.samples[0] for claim in claims] == pytest.approx([11, 21, 12, 34 / 163])
+    assert claims[0].controls["idle"] == 33

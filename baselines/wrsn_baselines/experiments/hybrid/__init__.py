@@ -1,13 +1,11 @@
 """Wang, Li, Yang and Ye: Combining Solar Energy Harvesting with Wireless Charging."""
 
-import csv
 from pathlib import Path
 
-import numpy as np
-
 from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.hybrid import balance, network, placement, tours, year
-from wrsn_gym.evaluation.statistics import estimate
+from wrsn_baselines.experiments.hybrid import balance, network, placement, tours, trade_off, year
+from wrsn_baselines.experiments.hybrid.setting import FULL_CHARGE
+from wrsn_baselines.experiments.measurements import write_measurements
 from wrsn_gym.figures import new_figure, save
 
 
@@ -26,19 +24,21 @@ def run(out: Path, quick: bool) -> list[Claim]:
     tours.draw_example(fields[0], out / "fig5_example.png")
     claims += balance.balance_claims(out / "fig3_balance.png")
 
-    runs = network.simulate_all(range(1 if quick else 3), days=20 if quick else 90)
-    grid = network.simulate_grid(range(1 if quick else 3), days=10 if quick else 30)
-    claims += network.dead_claims(runs) + network.cost_claims(runs, grid)
+    runs = network.simulate(range(1 if quick else 6), range(1 if quick else 3), days=15 if quick else 90)
+    claims += network.dead_claims(runs) + network.cost_claims(runs)
     network.draw_dead(runs, out / "fig7_nonfunctional.png")
-    network.draw_costs(runs, grid, out / "fig8_cost.png")
+    network.draw_costs(runs, out / "fig8_cost.png")
     network.draw_outages(runs, out / "fig10_interruption.png")
 
-    years = [network.simulate_setup(year.SETUP, seed, days=365) for seed in range(1 if quick else 3)]
-    claims += year.year_claims(years)
-    year.draw_year(years[0], out / "fig9_year.png")
+    seeds, control_seeds = range(1 if quick else 3), range(1 if quick else 2)
+    grid = trade_off.simulate(seeds, control_seeds, days=6 if quick else 45)
+    claims += trade_off.claims(grid)
+    trade_off.draw(grid, out / "fig8d_trade_off.png")
 
-    measurements = placement.measurements(fields) | year.measurements(years) | network.measurements(runs)
-    with (out / "measurements.csv").open("w", newline="", encoding="utf-8") as file:
-        rows = [(name, estimate(values).text(".4g"), np.size(values)) for name, values in measurements.items()]
-        csv.writer(file, lineterminator="\n").writerows([("quantity", "measured", "seeds"), *rows])
+    years = year.simulate(seeds, control_seeds, days=150 if quick else 365)
+    claims += year.year_claims(years)
+    year.draw_year(years[FULL_CHARGE][0], out / "fig9_year.png")
+
+    measurements = placement.measurements(fields) | network.measurements(runs) | trade_off.measurements(grid)
+    write_measurements(out, measurements | year.measurements(years[FULL_CHARGE]))
     return claims

@@ -53,3 +53,8 @@ def record_history(scenario: Scenario, policy: Policy, seed: int) -> History:
         position=network.position,
         outage=100 * network.outage / horizon,
     )
+
+
+def settled(daily: Floats) -> float:
+    """The mean without the first third. The start would weigh far more in our months than in the paper's year."""
+    return float(daily[len(daily) // 3 :].mean())

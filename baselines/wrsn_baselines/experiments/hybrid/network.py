@@ -1,91 +1,122 @@
-"""Whole networks over time: dead sensors (Fig. 7), costs (Fig. 8) and interruptions (Fig. 10)."""
+"""Whole networks over time: dead sensors (Fig. 7), costs (Fig. 8a-c) and interruptions (Fig. 10)."""
 
-import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.hybrid.history import History, record_history
-from wrsn_baselines.experiments.hybrid.setting import HYBRID, WIRELESS_ONLY, scheduler, with_heads
+from wrsn_baselines.experiments.claims import Claim, Limit, Stated
+from wrsn_baselines.experiments.controlled import CONTROLS, controlled, paired, ratio
+from wrsn_baselines.experiments.hybrid.history import History, record_history, settled
+from wrsn_baselines.experiments.hybrid.setting import FULL_CHARGE, HYBRID, PARTIAL_CHARGE, WIRELESS_ONLY, scheduler
 from wrsn_gym.arrays import Floats
-from wrsn_gym.envs.env import WRSNEnv
-from wrsn_gym.evaluation.episode import play
 from wrsn_gym.figures import new_figure, save
 
-FULL, PARTIAL, WIRELESS = "hybrid", "hybrid with partial recharge", "wireless-only"
-FLEETS = {FULL: (2, 3, 4), PARTIAL: (2,), WIRELESS: (2, 4, 6)}
-GRID_HEADS, GRID_CHARGERS = (1, 8), (1, 2, 6, 8)
+SOLAR, WIRELESS = "hybrid", "wireless-only"
+FLEETS = {SOLAR: (2, 3, 4), WIRELESS: (2, 4, 6)}
 
 
 class Setup(NamedTuple):
-    kind: str
+    network: str
     chargers: int
+    policy: str = FULL_CHARGE
 
     def __str__(self) -> str:
-        return f"{self.kind}, {self.chargers} chargers"
+        how = {FULL_CHARGE: "", PARTIAL_CHARGE: ", partial recharge"}.get(self.policy, f", {self.policy}")
+        return f"{self.network}, {self.chargers} chargers{how}"
 
+
+PARTIAL = Setup(SOLAR, 2, PARTIAL_CHARGE)
+PAPER_SETUPS = (*(Setup(network, chargers) for network in FLEETS for chargers in FLEETS[network]), PARTIAL)
+CONTROL_SETUPS = tuple(Setup(network, m, name) for network in FLEETS for m in (2, 4) for name in CONTROLS)
 
 Runs: TypeAlias = dict[Setup, list[History]]  # by seed
-Grid: TypeAlias = dict[tuple[int, int], Floats]  # by heads and chargers: the dead share on each seed
 
 
-def simulate_setup(setup: Setup, seed: int, days: int) -> History:
-    scenario = WIRELESS_ONLY if setup.kind == WIRELESS else HYBRID
-    return record_history(scenario.replace(chargers=setup.chargers, days=days), scheduler(setup.kind == PARTIAL), seed)
+def simulate_setup(setup: Setup, seeds: range, days: int) -> list[History]:
+    scenario = (WIRELESS_ONLY if setup.network == WIRELESS else HYBRID).replace(chargers=setup.chargers, days=days)
+    return [record_history(scenario, scheduler(setup.policy), seed) for seed in seeds]
 
 
-def simulate_all(seeds: range, days: int) -> Runs:
-    setups = [Setup(kind, chargers) for kind, fleets in FLEETS.items() for chargers in fleets]
-    return {setup: [simulate_setup(setup, seed, days) for seed in seeds] for setup in setups}
-
-
-def simulate_grid(seeds: range, days: int) -> Grid:
-    grid = {}
-    for heads in GRID_HEADS:
-        for chargers in GRID_CHARGERS:
-            env = WRSNEnv(scenario=with_heads(heads), chargers=chargers, days=days)
-            ends = [play(scheduler(partial=False), env, seed) for seed in seeds]
-            grid[heads, chargers] = np.array([end["metrics"]["nonfunctional"] for end in ends])
-    return grid
+def simulate(seeds: range, control_seeds: range, days: int) -> Runs:
+    return {
+        setup: simulate_setup(setup, control_seeds if setup.policy in CONTROLS else seeds, days)
+        for setup in (*PAPER_SETUPS, *CONTROL_SETUPS)
+    }
 
 
 def dead_claims(runs: Runs) -> list[Claim]:
     """Dead means an empty battery, as in the paper: a live sensor behind a dead one does not count."""
-    dead = {setup: _metric(histories, "nonfunctional") for setup, histories in runs.items()}
-    hybrid, wireless = dead[Setup(FULL, 2)], dead[Setup(WIRELESS, 2)]
+
+    def dead(network: str, chargers: int, name: str = FULL_CHARGE) -> Floats:
+        return _dead(runs[Setup(network, chargers, name)])
+
+    def level(network: str, chargers: int, paper: Stated) -> Claim:
+        text = f"Dead sensors: {Setup(network, chargers)}"
+        return controlled(text, paper, lambda name: dead(network, chargers, name), FULL_CHARGE, "%")
+
+    def gap(name: str) -> Floats:
+        return np.asarray(np.mean([np.subtract(*paired(dead(WIRELESS, m), dead(SOLAR, m, name))) for m in (2, 4)], 0))
+
+    def change(name: str) -> Floats:
+        return np.asarray(np.subtract(*paired(dead(SOLAR, 2, name), dead(SOLAR, 2))))
+
     return [
-        Claim("Dead sensors: hybrid, 2 chargers", 10, hybrid, "%"),
-        Claim("Dead sensors: hybrid, 4 chargers", (-math.inf, 1), dead[Setup(FULL, 4)], "%"),
-        Claim("Dead sensors: wireless-only, 2 chargers", 30, wireless, "%"),
-        Claim("Dead sensors: wireless-only over hybrid, 2 chargers", 3, wireless / hybrid, "times", no_effect=1),
-        Claim("Partial recharge: fall in dead sensors", (0, math.inf), hybrid - dead[Setup(PARTIAL, 2)], "points"),
+        level(SOLAR, 2, 10),
+        level(SOLAR, 4, Limit("at most", 1)),  # the goal of Fig. 8b
+        level(WIRELESS, 2, 30),
+        level(WIRELESS, 4, 16),
+        controlled(
+            "Dead sensors: wireless-only less hybrid, 2 and 4 chargers", "higher", gap, FULL_CHARGE, "points", 0
+        ),
+        controlled("Partial recharge: change in dead sensors", "lower", change, PARTIAL_CHARGE, "points", 0),
     ]
 
 
-def cost_claims(runs: Runs, grid: Grid) -> list[Claim]:
-    extra_travel = 100 * (_metric(runs[Setup(PARTIAL, 2)], "travel") / _metric(runs[Setup(FULL, 2)], "travel") - 1)
-    efficiency = [_metric(histories, "efficiency") for setup, histories in runs.items() if setup.kind != WIRELESS]
-    one_head, eight_heads = grid[1, 6] + grid[1, 8], grid[8, 1] + grid[8, 2]
+def cost_claims(runs: Runs) -> list[Claim]:
+    def travel(chargers: int, name: str = FULL_CHARGE) -> Floats:
+        return _moving(runs[Setup(SOLAR, chargers, name)])
+
+    def extra(name: str) -> Floats:
+        return 100 * (ratio(travel(2, name), travel(2)) - 1)
+
+    def rival(chargers: int, against: int, paper: float) -> Claim:
+        text, theirs = f"Travel: wireless-only with {chargers} over hybrid with {against}", Setup(WIRELESS, chargers)
+        return controlled(
+            text, paper, lambda name: ratio(_moving(runs[theirs]), travel(against, name)), FULL_CHARGE, "times", 1
+        )
+
+    def efficiency(name: str, network: str = SOLAR) -> Floats:
+        return np.asarray(np.mean([_metric(runs[Setup(network, m, name)], "efficiency") for m in (2, 4)], axis=0))
+
+    def lead(name: str) -> Floats:
+        return np.asarray(np.subtract(*paired(efficiency(name), efficiency(FULL_CHARGE, WIRELESS))))
+
     return [
-        Claim("Partial recharge: extra travel", round(100 * (3.57 / 3.49 - 1), 1), extra_travel, "%", no_effect=0),
-        Claim("Chargers' efficiency: least of the hybrid networks", (90, math.inf), np.min(efficiency, axis=0), "%"),
-        Claim("Dead sensors: 1 head, 6-8 chargers over 8 heads, 1-2 chargers", 1, one_head / eight_heads, "times"),
+        controlled("Partial recharge: extra travel", round(100 * (3.57 / 3.49 - 1), 1), extra, PARTIAL_CHARGE, "%", 0),
+        rival(4, 2, 2),
+        rival(6, 4, 3),
+        controlled("Chargers' efficiency: hybrid, 2 and 4 chargers", 90, efficiency, FULL_CHARGE, "%"),
+        controlled("Chargers' efficiency: hybrid less wireless-only", "higher", lead, FULL_CHARGE, "points", 0),
     ]
 
 
 def measurements(runs: Runs) -> dict[str, ArrayLike]:
-    names = {"nonfunctional": "Dead sensors", "service": "Service"}
-    return {f"{names[name]} (%): {setup}": _metric(runs[setup], name) for name in names for setup in runs}
+    quantities: dict[str, Callable[[list[History]], Floats]] = {
+        "Dead sensors (%)": _dead,
+        "Service (%)": lambda histories: _metric(histories, "service"),
+        "Moving energy (kJ a day)": lambda histories: _moving(histories) / 1000,
+    }
+    return {f"{text}: {setup}": measure(runs[setup]) for text, measure in quantities.items() for setup in runs}
 
 
 def draw_dead(runs: Runs, path: Path) -> None:
     """The paper's two panels, and below them what its metric leaves out."""
     figure, panels = new_figure(2, 2, panel=(5.4, 3.6))
-    for setup, histories in runs.items():
-        column = int(setup.kind == WIRELESS)
+    for setup in PAPER_SETUPS:
+        column, histories = int(setup.network == WIRELESS), runs[setup]
         panels[column].plot(_weekly([history.dead for history in histories]), label=str(setup))
         panels[2 + column].plot(_weekly([history.dead + history.cut_off for history in histories]))
     for axes, title in zip(panels[:2], ("(a) Hybrid", "(b) Wireless-only"), strict=True):
@@ -96,16 +127,15 @@ def draw_dead(runs: Runs, path: Path) -> None:
     save(figure, path)
 
 
-def draw_costs(runs: Runs, grid: Grid, path: Path) -> None:
-    figure, panels = new_figure(2, 2, panel=(5.4, 3.6))
-    _draw_moving(panels[0], "(a) Small fleets", runs, [Setup(FULL, 2), Setup(PARTIAL, 2), Setup(WIRELESS, 4)])
-    _draw_moving(panels[1], "(b) Large fleets", runs, [Setup(FULL, 4), Setup(WIRELESS, 6)])
-    for kind, fleets in FLEETS.items():
-        panels[2].plot(fleets, [_metric(runs[Setup(kind, m)], "efficiency").mean() for m in fleets], "o-", label=kind)
+def draw_costs(runs: Runs, path: Path) -> None:
+    figure, panels = new_figure(3, panel=(4.8, 3.6))
+    _draw_moving(panels[0], "(a) Small fleets", runs, [Setup(SOLAR, 2), PARTIAL, Setup(WIRELESS, 4)])
+    _draw_moving(panels[1], "(b) Large fleets", runs, [Setup(SOLAR, 4), Setup(WIRELESS, 6)])
+    for network, fleets in FLEETS.items():
+        efficiency = [_metric(runs[Setup(network, m)], "efficiency").mean() for m in fleets]
+        panels[2].plot(fleets, efficiency, "o-", label=network)
+    panels[2].plot(PARTIAL.chargers, _metric(runs[PARTIAL], "efficiency").mean(), "x", label="partial recharge")
     panels[2].set(title="(c) Efficiency", xlabel="chargers", ylabel="energy that charges (%)", xticks=range(2, 7))
-    for heads in GRID_HEADS:
-        panels[3].plot(GRID_CHARGERS, [grid[heads, m].mean() for m in GRID_CHARGERS], "o-", label=f"heads: {heads}")
-    panels[3].set(title="(d) Heads against chargers", xlabel="chargers", ylabel="dead sensors (%)")
     for axes in panels:
         axes.legend(fontsize="small")
     save(figure, path)
@@ -113,7 +143,7 @@ def draw_costs(runs: Runs, grid: Grid, path: Path) -> None:
 
 def draw_outages(runs: Runs, path: Path) -> None:
     figure, panels = new_figure(2, panel=(5.0, 4.8))
-    for axes, setup in zip(panels, (Setup(FULL, 2), Setup(WIRELESS, 4)), strict=True):
+    for axes, setup in zip(panels, (Setup(SOLAR, 2), Setup(WIRELESS, 4)), strict=True):
         history = runs[setup][0]
         sensors, heads = np.split(history.position, [HYBRID.sensors])
         dots = axes.scatter(*sensors.T, c=history.outage[: len(sensors)], s=16, vmin=0, vmax=100, cmap="viridis_r")
@@ -127,6 +157,15 @@ def _draw_moving(axes: Any, title: str, runs: Runs, setups: list[Setup]) -> None
     for setup in setups:
         axes.plot(_weekly([history.moving_energy / 1000 for history in runs[setup]]), label=str(setup))
     axes.set(title=title, xlabel="days from 1 December", ylabel="moving energy (kJ a day)", ylim=(0, None))
+
+
+def _dead(histories: list[History]) -> Floats:
+    return np.array([settled(history.dead) for history in histories])
+
+
+def _moving(histories: list[History]) -> Floats:
+    """Joules a day, of the whole fleet."""
+    return np.array([settled(history.moving_energy) for history in histories])
 
 
 def _metric(histories: list[History], name: str) -> Floats:

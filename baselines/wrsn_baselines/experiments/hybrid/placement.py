@@ -1,6 +1,5 @@
-"""Placing the heads: the distributed algorithm (Properties 2 and 3) and Weiszfeld's refinement (Fig. 6a)."""
+"""Placing the heads: the distributed algorithm and Weiszfeld's refinement (Fig. 6a)."""
 
-import math
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,7 +10,7 @@ from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.hybrid.setting import DECEMBER, HYBRID
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.planning.deployment import deploy
-from wrsn_gym.planning.distributed import EPSILON, Negotiation, first_bid, negotiate_sites
+from wrsn_gym.planning.distributed import Negotiation, negotiate_sites
 from wrsn_gym.planning.heads import WEISZFELD_TOLERANCE_HOPS, choose_sites
 from wrsn_gym.planning.terrain import Terrain
 from wrsn_gym.planning.weiszfeld import weiszfeld
@@ -41,30 +40,21 @@ class Field(NamedTuple):
     def cost(self, sites: Ints) -> float:
         return float(self.opening[sites].sum() + cdist(self.sensors[sites], self.sensors).min(axis=0).sum() / HOP)
 
-    def refinements(self) -> list[Floats]:
-        """Each cluster's routing and opening cost at every iterate, as a share of the first."""
+    def refinements(self, with_opening: bool = True) -> list[Floats]:
+        """Each cluster's cost of routing, and of opening its head, at every iterate, as a share of the first."""
         sites = self.sensors[self.negotiation.sites]
         cluster, costs = cdist(sites, self.sensors).argmin(axis=0), []
         for index, site in enumerate(sites):
             path, distance = weiszfeld(self.sensors[cluster == index], site, WEISZFELD_TOLERANCE_HOPS * HOP)
-            total = distance / HOP + _opening_cost(self.terrain, path)
+            total = distance / HOP + with_opening * _opening_cost(self.terrain, path)
             costs.append(total / total[0])
         return costs
 
 
 def negotiation_claims(fields: list[Field]) -> list[Claim]:
-    """Property 2 gives orders of growth. They are read with a constant of 1, and costs in units of the first bid."""
-    rounds = math.ceil(min(math.log(field.opening.max() / first_bid(field.opening), 1 + EPSILON) for field in fields))
-    return [
-        Claim("Solar heads placed", 11, [len(field.negotiation.sites) for field in fields]),
-        Claim("Rounds of the distributed placement", (-math.inf, rounds), [f.negotiation.rounds for f in fields]),
-        Claim(
-            "Messages of the distributed placement",
-            (-math.inf, rounds * HYBRID.sensors**2 / 1e6),
-            [field.negotiation.sent.sum() / 1e6 for field in fields],
-            "million",
-        ),
-    ]
+    """Property 2 gives only orders of growth, so rounds and messages are among the `measurements`."""
+    heads = [len(field.negotiation.sites) for field in fields]
+    return [Claim("Solar heads placed", 11, heads, set_aside="the opening cost was set to give this")]
 
 
 def weiszfeld_claims(fields: list[Field], axes: Any) -> list[Claim]:
@@ -74,7 +64,7 @@ def weiszfeld_claims(fields: list[Field], axes: Any) -> list[Claim]:
     axes.set(title="(a) Weiszfeld's algorithm", xlabel="iteration", ylabel="cluster's cost, relative to the start")
     axes.legend()
     iterations = [np.mean([len(cost) - 1 for cost in field]) for field in costs]
-    saving = [100 * np.mean([1 - cost.min() for cost in field]) for field in costs]
+    saving = [_saving(field) for field in costs]
     return [
         Claim("Weiszfeld: iterations to converge", (5, 6), iterations),
         Claim("Weiszfeld: cost saved", (2, 4), saving, "%", no_effect=0),
@@ -87,7 +77,12 @@ def measurements(fields: list[Field]) -> dict[str, ArrayLike]:
         "Distributed placement: rounds": [field.negotiation.rounds for field in fields],
         "Distributed placement: messages per sensor": [field.negotiation.sent.mean() for field in fields],
         "Distributed placement: cost over the centralised algorithm's": ratio,
+        "Weiszfeld: routing cost saved (%)": [_saving(field.refinements(with_opening=False)) for field in fields],
     }
+
+
+def _saving(costs: list[Floats]) -> float:
+    return float(100 * np.mean([1 - cost.min() for cost in costs]))
 
 
 def _opening_cost(terrain: Terrain, spots: Floats) -> Floats:

@@ -1,6 +1,9 @@
 """The paper's experiment (Section VII). Every choice that the paper leaves open is made here, once."""
 
-from wrsn_baselines.policies.joint import Hybrid
+from typing import Any
+
+from wrsn_baselines.registry import make
+from wrsn_gym.envs.policy import Policy
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.orders import FULL
@@ -20,13 +23,28 @@ HYBRID = resolve(Scenario, "hybrid", **_EXPERIMENT, head={"placement": "distribu
 # The same heads in December, which have no sun to follow after that.
 WIRELESS_ONLY = resolve(Scenario, "wireless-only", **_EXPERIMENT, head={"placement": "distributed"})
 
+FULL_CHARGE, PARTIAL_CHARGE = "tspn", "hybrid"  # the paper's tours, without and with its time assignment
+_COMMON: dict[str, Any] = {
+    "threshold": 0.5,  # sensors ask at half charge, and for no other reason
+    "adaptive_thresholds": False,
+    "dying_hours": 0.0,
+    "work_ahead_below": 0.0,
+    "reachable_first": False,
+    "data_period_hours": 8.0,
+}
+_TOURS = {"heads_first": True, "tour_hours": 8.0, "data_stretch": 1.0, "by_deadline": True, "reinsertions": 0}
+_OWN: dict[str, dict[str, Any]] = {
+    FULL_CHARGE: _TOURS,
+    PARTIAL_CHARGE: _TOURS | {"planned_level": FULL, "least_level": 1, "fast": True},
+    "random": {"heads_first": True, "level": FULL},
+}
+
 
 def with_heads(count: int) -> Scenario:
     """Only the centralised algorithm can be held to a number of heads."""
     return HYBRID.replace(head={"placement": "facility", "count": count})
 
 
-def scheduler(partial: bool) -> Hybrid:
-    """Requests at half charge, the tours of the paper's reference [9], and shortcuts past the heads."""
-    planned, least = (FULL // 2, 1) if partial else (FULL, FULL)
-    return Hybrid(threshold=0.5, tour_hours=8.0, data_period_hours=8.0, planned_level=planned, least_level=least)
+def scheduler(name: str) -> Policy:
+    """A baseline or a control, with the paper's settings in place of every tuned one."""
+    return make(name, "WRSNHybrid-v0", **_COMMON, **_OWN.get(name, {}))

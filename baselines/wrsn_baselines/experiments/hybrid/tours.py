@@ -1,6 +1,5 @@
 """The chargers' algorithms on their own: shortcuts past the heads (Fig. 5, 6b, 6c) and charging times (Fig. 6d)."""
 
-import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,15 +10,15 @@ from scipy.optimize import linprog
 from wrsn_baselines.algorithms.recharge_time import assigned_times
 from wrsn_baselines.algorithms.tspn import nearest_points, touch_points
 from wrsn_baselines.algorithms.tspn_exact import exact_points
-from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.claims import Claim, Limit
 from wrsn_baselines.experiments.hybrid.placement import HOP, Field
 from wrsn_baselines.experiments.hybrid.setting import HYBRID
 from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import COLOURS, new_figure, save
 from wrsn_gym.planning.tours import arrival_times, path_length, shortest_order
 
-METHODS = ("centre tour", "nearest insertion", "route improvement", "exact")
-CENTRE, NEAREST, IMPROVED, EXACT = range(4)
+METHODS = ("centre tour", "nearest insertion", "route improvement", "exact", "random touch")
+CENTRE, NEAREST, IMPROVED, EXACT, RANDOM = range(5)
 HEAD_COUNTS = (2, 4, 6, 8)
 SENSORS_PER_HEAD = 10
 SEQUENCE_LENGTHS = (5, *range(10, 101, 10))
@@ -31,11 +30,18 @@ class Tour(NamedTuple):
     centres: Floats
     radii: Floats
     base: Floats
+    bearings: Floats  # in radians: where the control touches each disk
 
     def stops(self) -> list[Floats]:
         """By method. The paper's algorithm makes its single sweep."""
-        centres, radii, base = self
-        return [centres, nearest_points(*self), touch_points(*self, base), exact_points(centres, radii, base, base)]
+        centres, radii, base, bearings = self
+        return [
+            centres,
+            nearest_points(centres, radii, base),
+            touch_points(centres, radii, base, base),
+            exact_points(centres, radii, base, base),
+            centres + radii[:, None] * np.column_stack([np.cos(bearings), np.sin(bearings)]),
+        ]
 
     def moving_energy(self) -> list[float]:
         return [HYBRID.charger.move_energy * path_length(stops, self.base, self.base) for stops in self.stops()]
@@ -47,7 +53,8 @@ def draw_tour(field: Field, heads: int, sensors: int) -> Tour:
     chosen = rng.permutation(field.heads)[:heads]
     points = np.concatenate([chosen, rng.permutation(field.sensors)[:sensors]])
     order = shortest_order(points, field.base, field.base)
-    return Tour(points[order], np.where(order < len(chosen), HOP, 0.0), field.base)
+    radii = np.where(order < len(chosen), HOP, 0.0)
+    return Tour(points[order], radii, field.base, rng.uniform(0, 2 * np.pi, len(order)))
 
 
 def head_tour_claims(fields: list[Field], axes: Any) -> list[Claim]:
@@ -56,11 +63,12 @@ def head_tour_claims(fields: list[Field], axes: Any) -> list[Claim]:
     parts = np.array([[draw_tour(field, heads, 0).moving_energy() for heads in HEAD_COUNTS] for field in fields])
     counts = [*HEAD_COUNTS, np.mean([len(field.heads) for field in fields])]
     _plot_energy(axes, "(b) Tours of heads", counts, np.vstack([parts.mean(axis=0), whole.mean(axis=0)]))
-    saving = 100 * (1 - whole[:, [IMPROVED]] / whole)
-    return [
-        Claim("Tour of heads: saving on the centre tour", 25, saving[:, CENTRE], "%", no_effect=0),
-        Claim("Tour of heads: saving on nearest insertion", (5, 7), saving[:, NEAREST], "%", no_effect=0),
-    ]
+
+    def saving(text: str, paper: float | tuple[float, float], rival: int) -> Claim:
+        ours, control = 100 * (1 - whole[:, [IMPROVED, RANDOM]].T / whole[:, rival])
+        return Claim(f"Tour of heads: saving on {text}", paper, ours, "%", 0, {METHODS[RANDOM]: control})
+
+    return [saving("the centre tour", 25, CENTRE), saving("nearest insertion", (5, 7), NEAREST)]
 
 
 def mixed_tour_claims(fields: list[Field], axes: Any) -> list[Claim]:
@@ -68,8 +76,9 @@ def mixed_tour_claims(fields: list[Field], axes: Any) -> list[Claim]:
         [[draw_tour(field, n, SENSORS_PER_HEAD * n).moving_energy() for n in HEAD_COUNTS] for field in fields]
     )
     _plot_energy(axes, "(c) Tours with 10 sensors to a head", list(HEAD_COUNTS), energy.mean(axis=0))
-    excess = 100 * (energy[..., IMPROVED] / energy[..., EXACT] - 1).mean(axis=1)
-    return [Claim("10:1 mixed tour: excess over the exact tour", (-math.inf, 1), excess, "%")]
+    excess = 100 * (energy / energy[..., [EXACT]] - 1).mean(axis=1)
+    controls = {METHODS[method]: excess[:, method] for method in (CENTRE, RANDOM)}
+    return [Claim("10:1 mixed tour: excess over the exact tour", 1, excess[:, IMPROVED], "%", controls=controls)]
 
 
 def time_assignment_claims(seeds: range, axes: Any) -> list[Claim]:
@@ -79,7 +88,8 @@ def time_assignment_claims(seeds: range, axes: Any) -> list[Claim]:
     axes.set(title="(d) Charging time", xlabel="sensors in the sequence", ylabel="share of the LP's", ylim=(0.9, 1.02))
     axes.legend()
     shortfall = np.abs(100 * (1 - share.mean(axis=1))).round(6)  # to the solver's tolerance
-    return [Claim("Time assignment: gap to the LP", (-math.inf, 5), shortfall, "%")]
+    reason = "the corrected Table VIII always reaches the LP's total"
+    return [Claim("Time assignment: gap to the LP", Limit("at most", 5), shortfall, "%", set_aside=reason)]
 
 
 def draw_example(field: Field, path: Path) -> None:
@@ -115,7 +125,7 @@ def _share_of_optimum(seed: int, length: int) -> float:
 
 
 def _plot_energy(axes: Any, title: str, counts: list[Any], energy: Floats) -> None:
-    for method, style, joules in zip(METHODS, ("o-", "s-", "^-", "x:"), energy.T, strict=True):
+    for method, style, joules in zip(METHODS, ("o-", "s-", "^-", "x:", ".--"), energy.T, strict=True):
         axes.plot(counts, joules / 1000, style, label=method)
     axes.set(title=title, xlabel="heads", ylabel="moving energy (kJ)")
     axes.legend()

@@ -1,35 +1,47 @@
 """The heads' energy and the control messages through a year with monthly re-placement (Fig. 9)."""
 
-import math
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.controlled import CONTROLS, controlled
 from wrsn_baselines.experiments.hybrid.history import History
-from wrsn_baselines.experiments.hybrid.network import FULL, Setup
-from wrsn_baselines.experiments.hybrid.setting import FIRST_OF_DECEMBER, HYBRID, WINTER_DAYS
-from wrsn_gym.arrays import Bools
+from wrsn_baselines.experiments.hybrid.network import SOLAR, Setup, simulate_setup
+from wrsn_baselines.experiments.hybrid.setting import FIRST_OF_DECEMBER, FULL_CHARGE, HYBRID, WINTER_DAYS
+from wrsn_gym.arrays import Bools, Floats
 from wrsn_gym.figures import COLOURS, new_figure, save
 from wrsn_gym.inputs.weather import MONTH_OF_DAY
 
-SETUP = Setup(FULL, 4)  # the fleet that the paper calls nearly perpetual; with fewer, the heads see little traffic
+CHARGERS = 4  # the fleet that the paper calls nearly perpetual; with fewer, the heads see little traffic
 APRIL_TO_OCTOBER = slice(121, 335)  # days from 1 December
 
+Years: TypeAlias = dict[str, list[History]]  # by policy, one for each seed
 
-def year_claims(years: list[History]) -> list[Claim]:
-    in_winter = [100 * (1 - year.handovers[WINTER_DAYS:].sum() / max(year.handovers.sum(), 1)) for year in years]
-    return [Claim("Head re-selections that fall in December to February", (100, math.inf), in_winter, "%")]
+
+def simulate(seeds: range, control_seeds: range, days: int) -> Years:
+    return {
+        name: simulate_setup(Setup(SOLAR, CHARGERS, name), control_seeds if name in CONTROLS else seeds, days)
+        for name in (FULL_CHARGE, *CONTROLS)
+    }
+
+
+def year_claims(years: Years) -> list[Claim]:
+    def after_winter(name: str) -> Floats:
+        return np.array([year.handovers[WINTER_DAYS:].sum() for year in years[name]])
+
+    return [controlled("Head re-selections outside December to February", 0, after_winter, FULL_CHARGE)]
 
 
 def measurements(years: list[History]) -> dict[str, ArrayLike]:
-    placing = placement_days()
+    placing = placement_days(len(years[0].dead))
     return {
-        "Head re-selections in a year": [year.handovers.sum() for year in years],
+        "Head re-selections in all": [year.handovers.sum() for year in years],
         "Head re-selections from April to October": [year.handovers[APRIL_TO_OCTOBER].sum() for year in years],
-        "Control messages: energy in a year (kJ)": [year.metrics["control_energy"] / 1000 for year in years],
-        "Control messages: on the 12 days of placement (kJ)": [y.control_energy[placing].sum() / 1000 for y in years],
+        "Control messages: energy in all (kJ)": [year.metrics["control_energy"] / 1000 for year in years],
+        "Control messages: on the days of placement (kJ)": [y.control_energy[placing].sum() / 1000 for y in years],
         "Control messages: requests and re-selections on other days (kJ)": [
             year.control_energy[~placing].sum() / 1000 for year in years
         ],
@@ -43,7 +55,7 @@ def draw_year(year: History, path: Path) -> None:
     energy.plot(year.head_charge[:, by_charge[0]], linewidth=1, label="the emptiest head")
     energy.axhline(100 * HYBRID.head.rest_below, color="grey", linestyle=":", label="hands over")
     energy.set(title="(a) Solar heads", ylabel="charge at midnight (%)", ylim=(0, 100))
-    placing = placement_days()
+    placing = placement_days(len(year.dead))
     for days, colour, label in ((placing, COLOURS[0], "placement"), (~placing, COLOURS[3], "requests, re-selection")):
         days = days & (year.control_energy > 0)
         messages.vlines(np.flatnonzero(days), 0, year.control_energy[days], color=colour, label=label)
@@ -55,8 +67,8 @@ def draw_year(year: History, path: Path) -> None:
     save(figure, path)
 
 
-def placement_days() -> Bools:
+def placement_days(days: int) -> Bools:
     """The first day, and each that ends with a new month."""
     placing: Bools = np.append(np.diff(np.roll(MONTH_OF_DAY, -FIRST_OF_DECEMBER)) != 0, False)
     placing[0] = True
-    return placing
+    return placing[:days]
