@@ -74,13 +74,13 @@ def test_the_algorithms_claims(tmp_path):
 
 def test_network_claims_compare_the_right_runs():
     def histories(setup):
-        """Only what follows the first third counts. The controls have fewer seeds."""
+        """Of the dead, only those after the first third count. The controls have fewer seeds."""
         dead, moving = {FULL_CHARGE: (20, 5), PARTIAL_CHARGE: (16, 6), "random": (24, 10), "idle": (100, 1)}[
             setup.policy
         ]
         worse, daily = 3 if setup.network == network.WIRELESS else 1, np.array([9.0, 1.0, 1.0])
         metrics, dead = {"efficiency": 100 - worse * moving}, daily * worse * dead / setup.chargers
-        history = network.History(metrics, dead, None, daily * worse * moving * setup.chargers, *[None] * 5)
+        history = network.History(metrics, dead, None, np.full(3, worse * moving * setup.chargers), *[None] * 5)
         return [history] * (1 if setup in network.CONTROL_SETUPS else 2)
 
     runs = {setup: histories(setup) for setup in (*network.PAPER_SETUPS, *network.CONTROL_SETUPS)}
@@ -93,7 +93,7 @@ def test_network_claims_compare_the_right_runs():
 
 def test_the_trade_off_compares_the_right_runs():
     grid = {
-        (name, heads, chargers): np.array([factor * (10 * heads + chargers)])
+        (name, heads, chargers): trade_off.Outcome(np.array([factor * (10 * heads + chargers)]), np.zeros(1))
         for name, factor in ((FULL_CHARGE, 1), ("random", 2), ("idle", 3))
         for heads, fleets in trade_off.FLEETS.items()
         for chargers in fleets

@@ -164,8 +164,8 @@ def _dead(histories: list[History]) -> Floats:
 
 
 def _moving(histories: list[History]) -> Floats:
-    """Joules a day, of the whole fleet."""
-    return np.array([settled(history.moving_energy) for history in histories])
+    """Joules a day, of the whole fleet, over the whole run."""
+    return np.array([history.moving_energy.mean() for history in histories])
 
 
 def _metric(histories: list[History], name: str) -> Floats:

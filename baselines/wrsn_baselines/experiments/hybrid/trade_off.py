@@ -1,7 +1,7 @@
 """More heads against more chargers (Fig. 8d)."""
 
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,26 +14,38 @@ from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
 
 FLEETS = {1: (1, 2, 6, 8), 2: (1,), 8: (1, 2)}  # by heads: the points that the paper's text names
+LABELS = ("Dead sensors (%)", "Service (%)")
 
-Grid: TypeAlias = dict[tuple[str, int, int], Floats]  # by policy, heads and chargers: the dead share on each seed
+
+class Outcome(NamedTuple):
+    """In percent, on each seed."""
+
+    dead: Floats
+    service: Floats
+
+
+Grid: TypeAlias = dict[tuple[str, int, int], Outcome]  # by policy, heads and chargers
 
 
 def simulate(seeds: range, control_seeds: range, days: int) -> Grid:
-    def dead(name: str, heads: int, chargers: int) -> Floats:
+    def outcome(name: str, heads: int, chargers: int) -> Outcome:
         scenario = with_heads(heads).replace(chargers=chargers, days=days)
         chosen = control_seeds if name in CONTROLS else seeds
-        return np.array([settled(record_history(scenario, scheduler(name), seed).dead) for seed in chosen])
+        histories = [record_history(scenario, scheduler(name), seed) for seed in chosen]
+        return Outcome(*np.transpose([(settled(history.dead), history.metrics["service"]) for history in histories]))
 
     points = [(name, heads, m) for name in (FULL_CHARGE, *CONTROLS) for heads in FLEETS for m in FLEETS[heads]]
-    return {point: dead(*point) for point in points}
+    return {point: outcome(*point) for point in points}
 
 
 def claims(grid: Grid) -> list[Claim]:
+    dead = {point: outcome.dead for point, outcome in grid.items()}
+
     def level(text: str, heads: int, chargers: int, paper: float) -> Claim:
-        return controlled(f"Dead sensors: {text}", paper, lambda name: grid[name, heads, chargers], FULL_CHARGE, "%")
+        return controlled(f"Dead sensors: {text}", paper, lambda name: dead[name, heads, chargers], FULL_CHARGE, "%")
 
     def exchange(name: str) -> Floats:
-        return (grid[name, 1, 6] + grid[name, 1, 8]) / (grid[name, 8, 1] + grid[name, 8, 2])
+        return (dead[name, 1, 6] + dead[name, 1, 8]) / (dead[name, 8, 1] + dead[name, 8, 2])
 
     return [
         level("1 head, 1 charger", 1, 1, 23),
@@ -45,16 +57,21 @@ def claims(grid: Grid) -> list[Claim]:
 
 def measurements(grid: Grid) -> dict[str, ArrayLike]:
     return {
-        f"Dead sensors (%): heads {heads}, chargers {chargers}": dead
-        for (name, heads, chargers), dead in grid.items()
-        if name == FULL_CHARGE
+        f"{label}: heads {heads}, chargers {chargers}": values
+        for heads, fleets in FLEETS.items()
+        for chargers in fleets
+        for label, values in zip(LABELS, grid[FULL_CHARGE, heads, chargers], strict=True)
     }
 
 
 def draw(grid: Grid, path: Path) -> None:
-    figure, (axes,) = new_figure()
+    """The paper's panel, and beside it what its metric hides: sensors without a route last longer."""
+    figure, panels = new_figure(2)
     for heads, fleets in FLEETS.items():
-        axes.plot(fleets, [grid[FULL_CHARGE, heads, m].mean() for m in fleets], "o-", label=f"heads: {heads}")
-    axes.set(title="Heads against chargers", xlabel="chargers", ylabel="dead sensors (%)")
-    axes.legend()
+        means = np.mean([grid[FULL_CHARGE, heads, chargers] for chargers in fleets], axis=2)
+        for axes, percent in zip(panels, means.T, strict=True):
+            axes.plot(fleets, percent, "o-", label=f"heads: {heads}")
+    for axes, label in zip(panels, LABELS, strict=True):
+        axes.set(xlabel="chargers", ylabel=label, ylim=(0, None))
+        axes.legend()
     save(figure, path)
