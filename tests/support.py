@@ -85,6 +85,21 @@ _PLAIN = dict(PARTS)
 PARTS |= {name: busy(**changes) for name, changes in (OPTIONS | LAYOUTS | ROUTINGS | GIVEN_HEADS).items()}
 
 
+def _adapting(part, task_share=0.75, **adaptation):
+    """Unequal sensors, because two that are equally full would be ranked by their rounding."""
+    sensor = {"capacity": (60.0, 120.0), "drain": (0.0, 0.003)}
+    return _PLAIN[part].replace(days=0.5, sensor=sensor, adaptation=adaptation, harvesting={"task_share": task_share})
+
+
+PARTS |= {
+    "even duty": _adapting("harvesters", duty="even", wireless_on=0.9),
+    "shared tasks": _adapting("harvesters", 0.6, duty="shared", wireless_on=0.8),
+    "modes by forecast": _adapting("harvesters", duty="forecast", wireless_on=0.9).replace(traffic={"epoch": 1800.0}),
+    "modes by oracle": _adapting("harvesters", duty="forecast", forecast="oracle").replace(traffic={"epoch": 7200.0}),
+    "switching off": _adapting("hybrid", wireless_on="pareto").replace(targets=6, sensing_range=9.0),
+}
+
+
 def combination(seed):
     """One of the plain scenarios, with about half of the options."""
     rng = np.random.default_rng(seed)

@@ -83,8 +83,8 @@ def save(agent: Agent, folder: Path) -> None:
 
 
 def shipped_folder(env_id: str) -> Path | None:
-    """The small hybrid env shares the large one's agent."""
-    folder = SHIPPED / entry_of(env_id).preset.removesuffix("-small")
+    """The small hybrid env shares the large one's agent, and a -v1 that of its -v0."""
+    folder = SHIPPED / entry_of(env_id).preset.removesuffix("-small").removesuffix("-v1")
     return folder if folder.is_dir() else None
 
 

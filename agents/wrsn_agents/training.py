@@ -19,13 +19,13 @@ from wrsn_agents.networks import SitePolicy
 from wrsn_agents.polish import Polisher
 from wrsn_agents.recipe import STOCK, WHOLE, Recipe, flow_learner, site_learner, stock_learner
 from wrsn_agents.run_folder import OWN_ALGORITHM
-from wrsn_baselines.torch_threads import one_torch_thread
 from wrsn_gym import InputError, Policy
 from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of, make_env, require
 from wrsn_gym.errors import unknown
 from wrsn_gym.scenario.validation import with_later_keys
 from wrsn_gym.seeds import SEEDS_PER_RUN
 from wrsn_gym.storage import holding
+from wrsn_gym.torch_threads import one_torch_thread
 
 DEFAULT_STEPS, DEFAULT_STOCK_STEPS, DEFAULT_FLOW_STEPS = 14_000_000, 100_000, 200_000
 MAX_STEPS, MAX_SEED = 10**10, 4000

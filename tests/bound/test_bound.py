@@ -21,10 +21,17 @@ LEAN = {
     "head": {"buffer_packets": 1e9},
     "days": 3,
 }
+
+
+def lean(scenario):
+    """Those that adapt are slow to play, and their small batteries run down within a day."""
+    return scenario.replace(**LEAN | ({"days": 1} if scenario.days < 1 else {}))
+
+
 SCENARIOS = {
     **PARTS,
     "monthly moves": MONTHLY,
-    **{f"lean {name}": scenario.replace(**LEAN) for name, scenario in PARTS.items()},
+    **{f"lean {name}": lean(scenario) for name, scenario in PARTS.items()},
     **{f"lean {name}": scenario.replace(**LEAN) for name, scenario in COMBINATIONS.items()},
     "lean summer": busy(**LEAN).replace(start_day=170, head={"capacity": 23220.0}),
     "lean, no sun": busy(**LEAN).replace(head={"panel_area": 0.0, "initial_charge": 0.1}),

@@ -37,7 +37,8 @@ class Reference:
         self.waits, self.charges, self.first_loss, self.covered_time = [], 0, math.inf, 0.0
         sensing = scenario.sensing_range or scenario.radio_range / 2
         self.senses = np.linalg.norm(given.targets[:, None] - self.position, axis=2) <= sensing
-        self.senses &= self.is_sensor
+        self.on = self.switched_on()
+        self.senses &= self.on
         wake_share = np.where(self.is_sensor, scenario.harvesting.wake_at, scenario.head.resume_at)
         self.wake_at = np.where(given.rechargeable, np.inf, wake_share * self.capacity)
         self.buffer, self.backlog, self.backlog_time = np.zeros(count), np.zeros(count), np.zeros(count)
@@ -63,6 +64,62 @@ class Reference:
 
     def gap(self, a, b):
         return math.dist(self.position[a], self.position[b])
+
+    def switched_on(self):
+        on, share = self.is_sensor.copy(), self.s.adaptation.wireless_on
+        wireless = np.flatnonzero(self.is_sensor & self.given.rechargeable).tolist()
+        metres = {i: min(math.dist(self.position[i], spot) for spot in self.given.stations) for i in wireless}
+        if share == "pareto":  # a sensor is worth the mean distance
+            on[wireless] = [metres[i] <= np.mean([*metres.values()]) for i in wireless]
+        else:
+            on[sorted(wireless, key=metres.get)[round(share * len(wireless)) :]] = False
+        return on
+
+    def duties(self):
+        s, charge, duty = self.s, self.energy / self.capacity, np.zeros(len(self.energy))
+        band = np.minimum((charge / s.harvesting.mode_band).astype(int), len(s.harvesting.modes) - 1)
+        most = self.on * np.where(self.given.rechargeable, 1.0, np.array(s.harvesting.modes)[band])
+        if s.adaptation.duty in ("own", "even"):
+            return np.minimum(most, 1.0 if s.adaptation.duty == "own" else s.harvesting.task_share)
+        for cell in set(self.given.cell):
+            members = [i for i in range(s.sensors) if self.given.cell[i] == cell]
+            working = [i for i in members if self.on[i]]
+            if s.adaptation.duty == "forecast":
+                duty[working] = self.adjusted_duties(working)
+                continue
+            task, wireless = s.harvesting.task_share * len(members), self.given.rechargeable
+            fullest = sorted((i for i in working if self.alive[i]), key=lambda i: -charge[i])
+            spilling = [i for i in fullest if not wireless[i] and charge[i] > 0.8]
+            stocked = sorted(
+                (i for i in fullest if wireless[i] and charge[i] > s.sensor.request_below), key=charge.item
+            )
+            for i in dict.fromkeys(spilling + stocked + fullest):
+                duty[i] = min(most[i], task)
+                task -= duty[i]
+        return np.minimum(duty, most)
+
+    def adjusted_duties(self, cell):
+        """For the moving average and the oracle. Only in the first slot is it told what is expected."""
+        hours = max(int(self.s.traffic.epoch // 3600), 1)
+        slot, usable = int(self.time // 3600) // hours, self.given.usable_weather
+        last = usable[(slot - 1) * hours : slot * hours].mean(axis=0) if slot else self.given.first_outlook
+        coming = usable[slot * hours : (slot + 1) * hours].mean(axis=0)
+        offline = self.modes_for(cell, coming if self.s.adaptation.forecast == "oracle" else last)
+        online = self.modes_for(cell, last)
+        draws = self.given.mode_draws[self.epoch]
+        return [(offline if draws[i] < 1 / (abs(offline[i] - online[i]) + 1) else online)[i] / 4 for i in cell]
+
+    def modes_for(self, cell, sun_and_wind):
+        gains, modes, usual = self.given.gains[int(self.time // 3600)], {}, 4 * self.s.harvesting.task_share
+        income = {i: self.given.promised if self.given.rechargeable[i] else gains[i] @ sun_and_wind for i in cell}
+        for kind in ([False, False], [True, False], [False, True]):
+            alike = sorted((i for i in cell if (gains[i] > 0).tolist() == kind), key=self.energy.item)
+            total = sum(income.values())
+            needed = len(cell) * sum(income[i] for i in alike) / total if total else len(alike)
+            for place, i in enumerate(alike):
+                within = [mode for mode in range(5) if mode <= usual * max(needed / len(alike), 1) + 1e-9]
+                modes[i] = 0 if place < math.floor(len(alike) - needed + 1e-9) else max(within)
+        return modes
 
     def shortest_paths(self, usable):
         graph = self.graph.subgraph(np.flatnonzero(usable).tolist())
@@ -132,9 +189,7 @@ class Reference:
         s, dt, hour = self.s, until - self.time, int(self.time // 3600)
         if self.epoch != self.time // s.traffic.epoch:
             self.epoch = int(self.time // s.traffic.epoch)
-            band = (self.energy / self.capacity / s.harvesting.mode_band).astype(int)
-            mode = np.array(s.harvesting.modes)[np.minimum(band, len(s.harvesting.modes) - 1)]
-            self.duty = self.is_sensor * np.where(self.given.rechargeable, 1.0, mode)
+            self.duty = self.duties()
         self.route()
         sensed_time = self.alive * self.duty * dt
         sensed = sensed_time * self.given.packets[self.epoch] / s.traffic.epoch

@@ -5,6 +5,8 @@ import pytest
 
 from tests.sim.reference import Reference
 from tests.support import COMBINATIONS, PARTS, make, random_action
+from wrsn_gym.planning.composition import task_cells
+from wrsn_gym.sim.chance import uniform_at
 from wrsn_gym.sim.traffic import packet_count
 
 
@@ -24,7 +26,17 @@ def inputs_of(env):
     route = [nodes]
     while scenario.courier.enabled and world.places["next_stop"][0, route[-1]] >= 0:
         route.append(world.places["next_stop"][0, route[-1]])
+    sensor, count = scenario.harvesting, scenario.sensors
+    most_sun = sensor.most_solar_power / (sensor.panel_area * sensor.panel_efficiency)
+    most_wind = sensor.most_wind_power / (sensor.rotor_area * sensor.rotor_efficiency)
+    adjusted = epochs if scenario.adaptation.duty == "forecast" else ()
     return SimpleNamespace(
+        cell=task_cells(scenario, network.position[:count]),
+        gains=np.dstack([places["solar_gain"], places["wind_gain"]]),
+        usable_weather=np.minimum(np.hstack([hours["irradiance"], hours["wind_power"]]), [most_sun, most_wind]),
+        first_outlook=np.array([world.weather["expected_sun"][0], world.weather["expected_wind"][0]]),
+        promised=rules["wireless_income"],
+        mode_draws=[[uniform_at(rules["mode_key"], epoch * count + i) for i in range(count)] for epoch in adjusted],
         position=network.position,
         energy=network.energy,
         capacity=network.capacity,

@@ -33,7 +33,21 @@ def bound_of(simulation: Simulation, seed: int) -> float:
     simulation.reset(seed)
     scenario = simulation.scenario
     episode = Episode(scenario, simulation.world)
-    price, offered = energy_prices(episode), scenario.sensors * episode.horizon
+    return min(_energy_bound(episode), _duty_bound(episode))
+
+
+def _duty_bound(episode: Episode) -> float:
+    """No more is served than the sensors are set to sense. The margin is for the rounding of the service's sum."""
+    scenario, share = episode.scenario, float(episode.nodes["switched_on"][: episode.sensors].mean())
+    if scenario.adaptation.duty == "even":
+        share *= scenario.harvesting.task_share
+    elif scenario.adaptation.duty == "shared":
+        share = min(share, scenario.harvesting.task_share)
+    return 100 * (share + 1e-9)
+
+
+def _energy_bound(episode: Episode) -> float:
+    price, offered = energy_prices(episode), episode.sensors * episode.horizon
     if not price.any():
         return 100.0
     if not episode.has_stand_ins:
@@ -70,6 +84,8 @@ def _served_seconds(episode: Episode, price: Floats, teams: Teams | None, to_bea
     revival = np.clip(supply_price * full_visit - price * nodes["capacity"], 0.0, supply_price * supply.per_visit)
 
     sensing_cost, upkeep = (price * episode.joules.sensing)[:sensors], price[:sensors] * episode.base_drain
+    # One that can sleep stays alive through its dear hours without sensing in vain, and so needs no revival.
+    sensing_cost *= nodes["switched_on"][:sensors] & (episode.scenario.adaptation.duty == "own")
     packet_cost = _packet_cost(episode, price, toll, anywhere)
     lives = Lives(episode, packet_cost, sensing_cost, upkeep, (revival * needs_visit)[:sensors])
     seconds = float(price @ own_energy(episode) + supply_price * supply.budget) + lives.total()

@@ -37,6 +37,7 @@ ENTRIES = {
     "WRSNHybridSmall-v0": Entry("hybrid-small"),
     "WRSNFleet-v0": Entry("fleet"),
     "WRSNSelfSustaining-v0": Entry("self-sustaining"),
+    "WRSNSelfSustaining-v1": Entry("self-sustaining-v1"),
     "WRSNInterference-v0": _with_own_engine(
         "interference", "InterferenceEnv", "lifetime_days", "storage_mb", "charging_percent", "unused_percent"
     ),

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.inputs.weather import Weather
 from wrsn_gym.planning.composition import Source, sensor_sources
 from wrsn_gym.planning.hardware import Hardware, equip
 from wrsn_gym.planning.heads import place_heads
 from wrsn_gym.planning.layout import sensor_positions, target_positions
 from wrsn_gym.planning.stations import place_stations
+from wrsn_gym.planning.switching import kept_on
 from wrsn_gym.planning.terrain import Terrain
 from wrsn_gym.scenario.scenario import Scenario
 
@@ -32,6 +33,7 @@ class Deployment(NamedTuple):
     terrain: Terrain
     months: list[Month]
     targets: Floats
+    switched_on: Bools
 
 
 def deploy(
@@ -50,6 +52,9 @@ def deploy(
     heads, messages = place_heads(scenario, sensors, terrain, first, scenario.head.count)
     stay = months[:1] if scenario.station.move_monthly else planned
     stations = place_stations(scenario, wireless, demand, terrain, stay, station_rng)
+    on = np.ones(len(sensors), bool)
+    if scenario.adaptation.wireless_on != 1:
+        on[is_wireless] = kept_on(cdist(wireless, stations).min(axis=1), scenario.adaptation.wireless_on)
     plan = [Month(months[0], heads, messages, stations)]
     for month in months[1:]:
         if scenario.head.move_monthly:
@@ -58,7 +63,7 @@ def deploy(
         if scenario.station.move_monthly:
             stations = _matched(stations, place_stations(scenario, wireless, demand, terrain, [month], station_rng))
         plan.append(Month(month, heads, messages, stations))
-    return Deployment(sensors, hardware, sources, terrain, plan, target_positions(scenario, sensors, target_rng))
+    return Deployment(sensors, hardware, sources, terrain, plan, target_positions(scenario, sensors, target_rng), on)
 
 
 def layout_stream(layout_seed: int) -> np.random.Generator:

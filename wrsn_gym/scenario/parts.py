@@ -18,6 +18,7 @@ from wrsn_gym.scenario.validation import (
 )
 
 MAX_MODES = 8
+TOP_MODE = 4  # of adjustment by forecast, whose five modes are the duties from 0 to 1 in quarters
 MAX_STATION_CELLS = 40_000
 MOST_PACKETS = 6000.0  # a minute
 MAX_HEADS, MAX_STATIONS = 5000, 200
@@ -81,6 +82,27 @@ class Harvesting(Parameters):
     def _shares_fit(self) -> Self:
         if self.composition != "least-cost" and self.solar_share + self.wind_share > 1 + 1e-9:
             raise ValueError(f"solar_share + wind_share must be at most 1, got {self.solar_share + self.wind_share:g}")
+        return self
+
+
+def _share_or_pareto(value: Any) -> Any:
+    if value != "pareto" and not (type(value) in (int, float) and 0 <= value <= 1):
+        raise ValueError(f"must be a share from 0 to 1, or 'pareto'; got {value!r}")
+    return value
+
+
+class Adaptation(Parameters):
+    """Which sensors work, and how hard. The cells and their task are those of `Harvesting`."""
+
+    duty: Literal["own", "even", "shared", "forecast"] = "own"
+    forecast: Literal["moving-average", "arima", "lstm", "oracle"] = "moving-average"
+    trained_on: Literal["long-island", "boulder", "parabolic"] | None = None  # None: the scenario's climate
+    wireless_on: Annotated[float | Literal["pareto"], BeforeValidator(_share_or_pareto)] = 1.0
+
+    @model_validator(mode="after")
+    def _forecast_is_used(self) -> Self:
+        if self.duty != "forecast" and (self.forecast != "moving-average" or self.trained_on is not None):
+            raise ValueError(f"forecast and trained_on need duty 'forecast', got duty {self.duty!r}")
         return self
 
 

@@ -13,7 +13,7 @@ from wrsn_gym.inputs.climate import CLIMATES
 from wrsn_gym.scenario import parts
 from wrsn_gym.scenario.sensor_table import SensorTable, as_sensor_table
 from wrsn_gym.scenario.validation import MAX_SENSORS, Points, Positive, Spread, WholeScenario, as_points, ends_of
-from wrsn_gym.units import MINUTE
+from wrsn_gym.units import HOUR, MINUTE
 
 MAX_CHARGERS = 1_000
 MAX_DAYS = 3_660
@@ -52,6 +52,7 @@ class Scenario(WholeScenario):
 
     sensor: parts.Sensor = parts.Sensor()
     harvesting: parts.Harvesting = parts.Harvesting()
+    adaptation: parts.Adaptation = parts.Adaptation()
     traffic: parts.Traffic = parts.Traffic()
     head: parts.Head = parts.Head()
     charger: parts.Charger = parts.Charger()
@@ -156,7 +157,21 @@ class Scenario(WholeScenario):
             raise ValueError(f"layout {self.layout!r} cannot place sensors whose positions are given")
         self._check_batteries()
         self._check_charger()
+        if self.adaptation.duty == "forecast":
+            self._check_forecast()
         return self
+
+    def _check_forecast(self) -> None:
+        share, epoch = self.harvesting.task_share, self.traffic.epoch
+        if share * parts.TOP_MODE % 1:
+            raise ValueError(
+                f"adaptation.duty 'forecast' needs a harvesting.task_share that is one of its modes: 0, 0.25, 0.5, 0.75"
+                f" or 1; got {share:g}"
+            )
+        if max(epoch, HOUR) % min(epoch, HOUR):
+            raise ValueError(
+                f"adaptation.duty 'forecast' needs a traffic.epoch that is whole hours or divides one; got {epoch:g} s"
+            )
 
     def _check_batteries(self) -> None:
         table, smallest = self.sensor_table, float(self.capacities.min())

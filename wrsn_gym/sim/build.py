@@ -5,11 +5,12 @@ import numpy as np
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.inputs.weather import Weather, month_of_hour
-from wrsn_gym.planning.composition import Source
+from wrsn_gym.planning.composition import Source, task_cells
 from wrsn_gym.planning.deployment import Deployment, deploy, layout_stream
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim import records
 from wrsn_gym.sim.engine import start
+from wrsn_gym.sim.outlook import fill_outlook
 from wrsn_gym.sim.places import lay_out
 from wrsn_gym.sim.records import NOBODY, Records, World
 from wrsn_gym.sim.rules import fit_to_traffic
@@ -17,8 +18,8 @@ from wrsn_gym.units import wind_power
 
 
 def build_world(scenario: Scenario, rules: Records, recorded: Weather | None, seed: int) -> World:
-    """Deployment, weather, batteries and traffic each have a stream of their own, which nothing else draws on."""
-    deployment_rng, weather_rng, battery_rng, traffic_rng = np.random.default_rng(seed).spawn(4)
+    """Deployment, weather, batteries, traffic and modes each have a stream that nothing else draws on."""
+    deployment_rng, weather_rng, battery_rng, traffic_rng, mode_rng = np.random.default_rng(seed).spawn(5)
     if scenario.layout_seed is not None:
         deployment_rng = layout_stream(scenario.layout_seed)
     if recorded is None:
@@ -31,6 +32,7 @@ def build_world(scenario: Scenario, rules: Records, recorded: Weather | None, se
     deployment = deploy(scenario, months, deployment_rng, recorded)
     places, targets, links = lay_out(scenario, deployment)
     rules, poisson = fit_to_traffic(rules, scenario, deployment.hardware.rate, traffic_rng.bit_generator.random_raw())
+    rules["mode_key"] = mode_rng.bit_generator.random_raw()
     nodes, stations = _nodes(scenario, deployment, battery_rng), deployment.months[0].stations
     world = World(
         rules=rules,
@@ -55,6 +57,8 @@ def _hours(scenario: Scenario, weather: Weather, month_rows: Ints) -> Records:
     hours["irradiance"], hours["month"] = weather.irradiance * ~calm_and_dark, month_rows
     if weather.wind is not None:
         hours["wind_power"] = wind_power(weather.wind) * ~calm_and_dark
+    if scenario.adaptation.duty == "forecast":
+        fill_outlook(scenario, hours)
     return hours
 
 
@@ -64,7 +68,10 @@ def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator)
 
     sensors, wireless = nodes[: scenario.sensors], deployment.sources == Source.WIRELESS
     hardware, table = deployment.hardware, scenario.sensor_table
-    sensors["is_sensor"], sensors["rechargeable"], sensors["duty"] = True, wireless, 1.0
+    sensors["is_sensor"], sensors["rechargeable"], sensors["source"] = True, wireless, deployment.sources
+    sensors["duty"] = sensors["switched_on"] = deployment.switched_on
+    if scenario.adaptation.duty != "own":
+        _form_cells(scenario, deployment, sensors)
     is_given = table is not None and table.capacity is not None
     sensors["capacity"] = np.where(wireless | is_given, hardware.capacity, scenario.harvesting.capacity)
     sensors["rate"], sensors["base_drain"] = hardware.rate, hardware.base_drain
@@ -81,6 +88,17 @@ def _nodes(scenario: Scenario, deployment: Deployment, rng: np.random.Generator)
     if head.kind == "solar":
         heads["sleep_at"], heads["wake_at"] = head.rest_below * head.capacity, head.resume_at * head.capacity
     return nodes
+
+
+def _form_cells(scenario: Scenario, deployment: Deployment, sensors: Records) -> None:
+    """A sensor that is switched off leaves its part of the task to the others, and is a ring by itself."""
+    cell = task_cells(scenario, deployment.sensors)
+    sensors["cell_task"] = scenario.harvesting.task_share * np.bincount(cell)[cell]
+    sensors["next_in_cell"] = np.arange(len(sensors))
+    on = np.flatnonzero(deployment.switched_on)
+    on = on[np.argsort(cell[on], kind="stable")]
+    for ring in np.split(on, np.flatnonzero(np.diff(cell[on])) + 1):
+        sensors["next_in_cell"][ring] = np.roll(ring, -1)
 
 
 def _state(scenario: Scenario, nodes: Records, stations: Floats) -> Records:

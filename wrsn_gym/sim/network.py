@@ -59,6 +59,11 @@ class Network:
         return self._column("drain")
 
     @property
+    def duty(self) -> Floats:
+        """The share of its offered sensing that each sensor does in this epoch, while alive; zero for a head."""
+        return self._column("duty")
+
+    @property
     def harvest(self) -> Floats:
         return self._column("harvest")
 

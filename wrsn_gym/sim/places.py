@@ -36,6 +36,8 @@ def lay_out(scenario: Scenario, deployment: Deployment) -> tuple[Records, Record
     targets = np.zeros(len(deployment.targets), TARGET)
     if len(targets):
         sensing: Any = cKDTree(sensors).query_ball_point(deployment.targets, scenario.sensing_reach, return_sorted=True)
+        if not deployment.switched_on.all():
+            sensing = [[sensor for sensor in near if deployment.switched_on[sensor]] for near in sensing]
         bounds = np.cumsum([sum(map(len, links)), *map(len, sensing)])
         (targets["x"], targets["y"]), targets["first_link"] = deployment.targets.T, bounds[:-1]
         targets["end_link"] = bounds[1:]

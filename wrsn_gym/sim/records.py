@@ -33,6 +33,13 @@ class Phase(IntEnum):
     CHARGING = 3
 
 
+class DutyRule(IntEnum):
+    OWN = 0
+    EVEN = 1
+    SHARED = 2
+    FORECAST = 3
+
+
 _RECORD_TYPES: list[np.dtype[Any]] = []
 
 
@@ -107,7 +114,15 @@ NODE = record_type(
     hop_drain="f8",  # what its data costs each node that relays it
     planned_drain="f8",
     mark="i8",  # scratch
-    padding="(9,)f8",  # to a whole, odd number of cache lines
+    cell_task="f8",  # its cell's, in sensors at full duty
+    most_duty="f8",  # that its battery allows in this epoch; scratch, like the next three
+    turn="f8",  # the least works first
+    expected="f8",  # watts of income, by the forecast
+    recent="f8",  # and in the last slot
+    next_in_cell="i4",  # a ring of those that are switched on
+    source="u1",
+    switched_on="?",
+    padding="(3,)f8",  # to a whole, odd number of cache lines
 )
 
 CHARGER = record_type(
@@ -131,8 +146,14 @@ CHARGER = record_type(
 STATION = record_type(x="f8", y="f8", energy="f8", stamp="f8", harvest="f8", capacity="f8")
 
 WEATHER_HOUR = record_type(
-    irradiance="f8", wind_power="f8", month="i8"
-)  # W/m2 both; `month` is a row of `World.places`
+    irradiance="f8",  # W/m2, like the next five
+    wind_power="f8",
+    expected_sun="f8",  # in this hour's time slot, by the forecast
+    expected_wind="f8",
+    recent_sun="f8",  # in the slot before
+    recent_wind="f8",
+    month="i8",  # a row of `World.places`
+)
 
 # A node or a station in one month.
 PLACE = record_type(
@@ -214,6 +235,11 @@ RULES = record_type(
     service_points="f8",  # per second of one sensor's service
     travel_points="f8",  # per metre
     latency_points="f8",  # per second of one packet's waiting
+    duty_rule="i8",
+    task_share="f8",
+    wireless_income="f8",  # watts that the chargers can promise each sensor
+    mode_key="u8",
+    least_load="f8",  # among sleepers a load can round to below zero; the released envs keep their rounding
 )
 
 STATE = record_type(

@@ -64,7 +64,7 @@ def add_flow(rules: Record, state: Record, nodes: Records, index: int, load: flo
         settle(state, node)
         node.carried += carried
         if node.carried > node.is_sensor:
-            node.load, node.worth = node.load + load, node.worth + worth
+            node.load, node.worth = max(node.load + load, rules.least_load), node.worth + worth
         else:  # exactly its own, whatever the sums have rounded to
             node.load, node.worth = own_flow(node)
         refresh(rules, state, node)

@@ -4,15 +4,17 @@ import numpy as np
 
 from wrsn_gym.arrays import Floats
 from wrsn_gym.planning.heads import head_slots
+from wrsn_gym.planning.income import wireless_income
+from wrsn_gym.scenario.parts import Adaptation
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.orders import FULL
-from wrsn_gym.sim.records import RULES, Records
+from wrsn_gym.sim.records import RULES, DutyRule, Records
 from wrsn_gym.sim.traffic import poisson_rows, poisson_table
 from wrsn_gym.units import DAY, HOUR
 
 
 def rules_of(scenario: Scenario) -> Records:
-    """The same for all of a scenario's episodes, but for what `fit_to_traffic` sets."""
+    """The same for all of a scenario's episodes, but for what `fit_to_traffic` sets and the key for the modes."""
     horizon, first_station = scenario.days * DAY, scenario.sensors + head_slots(scenario)
     left, bottom, width, height = scenario.extent
     sensor, harvesting, charger, score = scenario.sensor, scenario.harvesting, scenario.charger, scenario.score
@@ -54,6 +56,10 @@ def rules_of(scenario: Scenario) -> Records:
         "request_below": sensor.request_below,
         "mode_count": 0 if harvesting.modes == (1.0,) else len(harvesting.modes),
         "mode_band": harvesting.mode_band,
+        "duty_rule": DutyRule[scenario.adaptation.duty.upper()],
+        "task_share": harvesting.task_share,
+        "wireless_income": wireless_income(scenario),
+        "least_load": 0.0 if scenario.adaptation != Adaptation() else -np.inf,
         "stand_in_charge": scenario.head.stand_in_charge,
         "charger_capacity": charger.capacity,
         "charge_power": charger.arriving_power,

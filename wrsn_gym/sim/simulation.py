@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from wrsn_gym.arguments import amounts
-from wrsn_gym.arrays import Floats
 from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.climate import CLIMATES
 from wrsn_gym.inputs.weather_files import read_weather
@@ -46,15 +44,6 @@ class Simulation:
 
     def reset(self, seed: int) -> None:
         self._world = build_world(self.scenario, self.rules, self._recorded, seed)
-
-    def set_duty(self, duty: Floats) -> None:
-        """Each sensor's share of its offered sensing, from the next traffic epoch on."""
-        if self.scenario.harvesting.modes != (1.0,):
-            raise InputError("harvesting.modes already sets the duty; make it [1.0] to set the duty yourself")
-        duty = amounts(duty, self.scenario.sensors, "duty")
-        if duty.max() > 1:
-            raise InputError(f"duty must be from 0 to 1, got {duty.max():g}")
-        self.world.nodes["duty"][: len(duty)] = duty
 
     def progress(self) -> tuple[float, float]:
         """Seconds gone, and the seconds of sensing served in them."""

@@ -11,9 +11,12 @@ from scipy.special import gammaln, pdtr, xlogy
 
 from wrsn_gym.arrays import Floats
 from wrsn_gym.compiled import inlined, kernel, whole
+from wrsn_gym.sim.chance import uniform_at
+from wrsn_gym.sim.duties import assign_duties, battery_mode
 from wrsn_gym.sim.nodes import own_flow, refresh, settle
 from wrsn_gym.sim.processor import prefetch
-from wrsn_gym.sim.records import NOBODY, POISSON_ROW, Record, Records, World
+from wrsn_gym.sim.records import NOBODY, POISSON_ROW, DutyRule, Record, Records, World
+from wrsn_gym.units import HOUR
 
 FEWEST_ROWS = 512
 
@@ -45,7 +48,7 @@ def poisson_rows(means: Floats) -> Records:
 def packet_count(rules: Record, poisson: Records, epoch: int, sensor: int) -> float:
     if not rules.is_poisson:
         return float(poisson[sensor].mean)
-    uniform = _uniform(rules.traffic_key, epoch * rules.sensors + sensor)
+    uniform = uniform_at(rules.traffic_key, epoch * rules.sensors + sensor)
     if not rules.equal_rates:
         return float(_count_from_likeliest(poisson[sensor], uniform))
     row = poisson[int(uniform * len(poisson))].start
@@ -69,18 +72,21 @@ def _count_from_likeliest(row: Record, uniform: float) -> int:
 
 @kernel
 def start_epoch(world: World) -> None:
-    """Draw every sensor's packets for this epoch, and load the trees with them. Harvesters pick their mode."""
+    """Draw every sensor's packets for this epoch, and load the trees with them. Sensors get their duty."""
     rules, state, nodes = world.rules[0], world.state[0], world.nodes
     per_second, charge = 1 / rules.epoch, 0.0
     for index in range(len(nodes)):
         prefetch(nodes, index + 6, 4)
         settle(state, nodes[index])
         nodes[index].load, nodes[index].worth = 0.0, 0.0
+    by_battery = rules.mode_count > 0 and rules.duty_rule == DutyRule.OWN
+    if rules.duty_rule != DutyRule.OWN:
+        assign_duties(rules, state.epoch, nodes, world.weather[int(state.time / HOUR)], world.places)
     for sensor in range(rules.sensors):
         node = nodes[sensor]
         charge += node.energy / node.capacity
-        if rules.mode_count > 0 and not node.rechargeable:
-            node.duty = rules.modes[int(min(node.energy / node.capacity / rules.mode_band, rules.mode_count - 1))]
+        if by_battery and not node.rechargeable:
+            node.duty = battery_mode(rules, node)
         node.packets = packet_count(rules, world.poisson, state.epoch, sensor) * per_second * node.duty
         load, worth = own_flow(node)
         node.load, node.worth = node.load + load, node.worth + worth
@@ -91,13 +97,3 @@ def start_epoch(world: World) -> None:
     state.alarm = np.inf
     for index in range(len(nodes)):
         refresh(rules, state, nodes[index])
-
-
-@kernel
-def _uniform(key: np.uint64, counter: int) -> float:
-    """Output `counter` of the SplitMix64 generator (Steele et al., 2014), in [0, 1)."""
-    bits = key + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53

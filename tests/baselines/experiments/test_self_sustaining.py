@@ -2,10 +2,11 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from wrsn_baselines.experiments.self_sustaining import coverage, forecasting, lifetime, stations
-from wrsn_baselines.experiments.self_sustaining.setting import PAPER, Episode
+from wrsn_baselines.experiments.self_sustaining import forecasting, lifetime, stations
+from wrsn_baselines.experiments.self_sustaining.setting import PAPER, PLAIN_THRESHOLD, Episode, scheduler_for
 from wrsn_baselines.policies.intervals import AllCover, cells
 from wrsn_baselines.policies.one_at_a_time import RandomRequest
+from wrsn_baselines.registry import POLICIES
 from wrsn_gym.errors import InputError
 from wrsn_gym.evaluation.episode import play
 from wrsn_gym.planning.deployment import deploy
@@ -13,13 +14,16 @@ from wrsn_gym.planning.income import station_income
 from wrsn_gym.units import DAY
 
 
-def test_the_preset_has_the_papers_values():
-    env = gym.make("WRSNSelfSustaining-v0").unwrapped
-    env.reset(seed=0)
+@pytest.mark.parametrize("env_id", ["WRSNSelfSustaining-v0", "WRSNSelfSustaining-v1"])
+def test_the_preset_has_the_papers_values(env_id):
+    env, drains = gym.make(env_id).unwrapped, []
     scenario = env.scenario
+    for seed in range(5):
+        env.reset(seed=seed)
+        drains.append(env.network.planned_drain[: scenario.sensors].mean() * 60)
     assert scenario.field[2] == pytest.approx(2000)
     assert scenario.sensor.capacity / scenario.charger.power == pytest.approx(30 * 60)
-    assert env.network.planned_drain[: scenario.sensors].mean() * 60 == pytest.approx(12, rel=0.05)
+    assert np.mean(drains) == pytest.approx(12, rel=0.05)
 
 
 def test_scheduling_matters_in_the_preset():
@@ -28,23 +32,17 @@ def test_scheduling_matters_in_the_preset():
     assert ours > chance + 5
 
 
-def test_a_duty_scales_the_drain_and_the_service_from_the_next_hour():
-    episode = Episode(PAPER.replace(days=0.5, sensor={"initial_charge": (1.0, 1.0)}), 0)
-    episode.simulation.set_duty(np.full(300, 0.25))
-    hours = 1 + 11 * 0.25
-    assert episode.finish(None)["service"] == pytest.approx(100 * hours / 12)
-    assert episode.simulation.books()["ledger"]["consumed"] == pytest.approx(300 * 12 * 60 * hours, rel=0.02)
-
-
-@pytest.mark.parametrize(("modes", "duty"), [((1.0,), 1.5), ((1.0,), -1.0), ((0.5, 1.0), 1.0)])
-def test_a_duty_that_cannot_hold_is_refused(modes, duty):
-    with pytest.raises(InputError, match="duty"):
-        Episode(PAPER.replace(harvesting={"modes": modes}), 0).simulation.set_duty(np.full(300, duty))
+def test_the_schedulers_are_public_and_take_nothing_from_the_tuned_settings():
+    for name in ("sif", "all-cover", "random", "idle"):
+        policy = scheduler_for(PAPER, name)
+        assert type(policy) is POLICIES[name]
+        assert set(type(policy).grids()) <= {*PLAIN_THRESHOLD, "cell_side_hops", "period_hours", "lead_hours", "level"}
+        assert (policy.threshold, policy.dying_hours, policy.work_ahead_below) == (0.2, 0, 0)
 
 
 def test_in_the_dark_a_cell_lives_as_long_as_its_batteries_together():
     dark = lifetime.ALL_KINDS.replace(harvesting=lifetime.MIXES["solar"], stress={"dark_days": 20.0})
-    assert lifetime.days_alive(dark, 0) == pytest.approx(28_638 / (0.2 * 0.5) / DAY, rel=0.06)
+    assert lifetime.lifetimes([dark], 1).item() == pytest.approx(28_638 / (0.2 * 0.5) / DAY, rel=0.06)
 
 
 def test_stations_earn_on_the_engine_what_their_planner_expects():
@@ -67,11 +65,11 @@ def test_moving_costs_414_joules_a_metre():
 
 def test_max_cover_changes_cell_at_almost_every_charge_and_all_cover_seldom():
     changes = {}
-    for name, rule in coverage.RULES.items():
-        episode = Episode(PAPER.replace(chargers=1, days=2.0, sensor={"initial_charge": (0.1, 0.1)}), 0)
-        sites = [site for site in episode.decisions(rule(2.0)) if site < 300]
+    for name in ("sif", "all-cover"):
+        episode = Episode(PAPER.replace(chargers=1, days=2.0, sensor={"initial_charge": (0.1, 0.1)}), 0, name)
+        sites = [site for site in episode.decisions() if site < 300]
         changes[name] = (np.diff(cells(episode.sensors, 400.0)[sites]) != 0).mean()
-    assert changes["max-cover"] > 0.8
+    assert changes["sif"] > 0.8
     assert changes["all-cover"] < 0.4
 
 

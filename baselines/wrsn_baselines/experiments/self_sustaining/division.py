@@ -1,12 +1,11 @@
 """Field division: the worked values, an irregular field and the dynamic division (Figs. 5 to 7)."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wrsn_baselines.experiments.claims import Claim
+from wrsn_baselines.experiments.claims import Claim, Limit
 from wrsn_baselines.experiments.self_sustaining.setting import PAPER
 from wrsn_gym.arrays import Bools
 from wrsn_gym.figures import new_figure, save
@@ -41,10 +40,11 @@ def regions(out: Path, quick: bool) -> list[Claim]:
     trend.legend(fontsize="small", frameon=False, ncols=2)
     save(figure, out / "fig05-07-division.png")
     fine = deviation[:, precisions.index(ADVISED_PRECISION) :].max()
+    exact = "nine equal squares by construction"
     return [
         Claim("Size deviation for q = 7, a = 3", 11, deviation[counts.index(7), precisions.index(3)], "%"),
-        Claim("Size deviation for q = 9, worst a", 0, deviation[counts.index(9)].max(), "%"),
-        Claim(f"Size deviation, worst of q = 5 to 15 and a = 35 to {precisions[-1]}", (-math.inf, 20), fine, "%"),
+        Claim("Size deviation for q = 9, worst a", 0, deviation[counts.index(9)].max(), "%", set_aside=exact),
+        Claim(f"Size deviation, worst of q = 5 to 15 and a = 35 to {precisions[-1]}", Limit("at most", 20), fine, "%"),
     ]
 
 

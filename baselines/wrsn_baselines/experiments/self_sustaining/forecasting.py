@@ -1,12 +1,10 @@
 """Next-hour forecasts of a sensor's harvest, scored on the last quarter of a weather record (Fig. 14)."""
 
-import math
 import os
 from pathlib import Path
 
 import numpy as np
 
-from wrsn_baselines.algorithms.forecasts import Forecaster, arima, lstm, moving_average
 from wrsn_baselines.experiments.claims import Claim
 from wrsn_baselines.experiments.self_sustaining.setting import PAPER
 from wrsn_gym.arrays import Floats
@@ -15,6 +13,7 @@ from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.climate import generate_weather
 from wrsn_gym.inputs.weather import DAYS_PER_YEAR, Weather
 from wrsn_gym.inputs.weather_files import read_weather
+from wrsn_gym.planning.forecasts import Forecaster, arima, lstm, moving_average
 from wrsn_gym.units import wind_power
 
 WEEK = 7 * 24  # hours
@@ -62,7 +61,7 @@ def errors(out: Path, quick: bool) -> list[Claim]:
         axes.set(title=source, xlabel="held-out week", ylabel="RMSE of the next hour's harvest (W)", ylim=0)
         axes.legend(fontsize="small", frameon=False)
         for rival in ("ARIMA", "moving average"):
-            lead = 100 * (weekly[rival] - weekly["LSTM"]) / (weekly[rival].mean() or 1.0)
-            claims.append(Claim(f"LSTM's {source} RMSE is below {rival}'s, on {origin}", (0, math.inf), lead, "%"))
+            gap = 100 * (weekly["LSTM"] - weekly[rival]) / (weekly[rival].mean() or 1.0)
+            claims.append(Claim(f"LSTM's {source} RMSE against {rival}'s, on {origin}", "lower", gap, "%", no_effect=0))
     save(figure, out / "fig14-forecasts.png")
     return claims

@@ -1,24 +1,25 @@
 """Days until the first battery is empty: by the sources used (Fig. 11), and under dark days (Fig. 17a)."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wrsn_baselines.algorithms.modes import share_task
-from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.self_sustaining.setting import PAPER, THRESHOLD, Episode, max_cover
+from wrsn_baselines.experiments.claims import Claim, Limit
+from wrsn_baselines.experiments.self_sustaining.setting import CONTROLS, MAX_COVER, PAPER, Episode
 from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.weather import DAYS_PER_YEAR
-from wrsn_gym.planning.composition import Source, task_cells
+from wrsn_gym.planning.composition import Source
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.units import HOUR
 
-LEAST_COST = {"composition": "least-cost", "solar_share": 1.0, "wind_share": 1.0}
+# Each hour a cell's task goes to sensors that can afford it, so the first death shows a cell out of energy.
 ALL_KINDS = PAPER.replace(
-    chargers=1, days=360.0, until="first_death", harvesting=LEAST_COST, sensor={"initial_charge": (1.0, 1.0)}
+    days=360.0,
+    until="first_death",
+    harvesting={"composition": "least-cost", "solar_share": 1.0, "wind_share": 1.0},
+    adaptation={"duty": "shared"},
+    sensor={"initial_charge": (1.0, 1.0)},
 )
 MIXES: dict[str, dict[str, Any]] = {
     "all kinds": {},
@@ -31,21 +32,16 @@ MIXES: dict[str, dict[str, Any]] = {
 SPELLS = ((1, 20), (1, 10), (2, 20), (1, 5), (2, 10), (2, 5))  # dark days, in every so many
 
 
-def days_alive(scenario: Scenario, seed: int) -> float:
-    """Each hour a cell's task goes to sensors that can afford it, so the first death shows a cell out of energy."""
-    episode, sensors = Episode(scenario, seed), slice(scenario.sensors)
-    cell, network = task_cells(scenario, episode.sensors), episode.network
-    capacity, wireless = network.capacity[sensors], network.rechargeable[sensors]
-    for _ in episode.periods(max_cover() if wireless.any() else None, HOUR):
-        duty = share_task(network.energy[sensors] / capacity, wireless, cell, scenario.harvesting.task_share, THRESHOLD)
-        episode.simulation.set_duty(duty)
-    return episode.metrics["first_death_days"]
-
-
-def lifetimes(scenarios: list[Scenario], runs: int) -> Floats:
-    """Runs by scenarios. The season of the start matters most, so the runs start evenly round the year."""
+def runs_round_the_year(scenario: Scenario, runs: int, scheduler: str) -> list[dict[str, float]]:
+    """Their metrics. The season of the start matters most, so they start at even steps."""
     starts = enumerate(np.arange(runs) * DAYS_PER_YEAR // runs)
-    return np.array([[days_alive(each.replace(start_day=day), seed) for each in scenarios] for seed, day in starts])
+    return [Episode(scenario.replace(start_day=day), seed, scheduler, hourly=True).finish() for seed, day in starts]
+
+
+def lifetimes(scenarios: list[Scenario], runs: int, scheduler: str = MAX_COVER) -> Floats:
+    """Runs by scenarios."""
+    metrics = [runs_round_the_year(scenario, runs, scheduler) for scenario in scenarios]
+    return np.array([[run["first_death_days"] for run in each] for each in metrics]).T
 
 
 def ratio_of_means(ours: Floats, rival: Floats) -> Floats:
@@ -54,11 +50,16 @@ def ratio_of_means(ours: Floats, rival: Floats) -> Floats:
     return np.asarray(ratio + (ours - ratio * rival) / rival.mean())
 
 
+def percent_lost(ours: Floats, without_loss: Floats) -> Floats:
+    return 100 * (1 - ratio_of_means(ours, without_loss))
+
+
 def sources(out: Path, quick: bool) -> list[Claim]:
-    areas, runs = ((1.1, 4.0), 2) if quick else ((1.1, 4.0, 20.8), 4)  # km2
+    areas, runs = ((1.1, 2.0), 2) if quick else ((1.1, 4.0, 20.8), 8)  # km2
     base = ALL_KINDS.replace(days=8.0) if quick else ALL_KINDS
     fields = [base.replace(sensors=round(area * 1e6 / base.area_per_sensor)) for area in areas]
     days = {name: lifetimes([field.replace(harvesting=mix) for field in fields], runs) for name, mix in MIXES.items()}
+    controls = {name: lifetimes(fields, runs, name) for name in CONTROLS}
     figure, (ground, by_size) = new_figure(2)
     _draw_composition(ground, Episode(base, 0))
     for name, values in days.items():
@@ -66,37 +67,59 @@ def sources(out: Path, quick: bool) -> list[Claim]:
     by_size.set(xlabel="field (km²)", ylabel=f"lifetime (days, up to {base.days:g})", yscale="log")
     figure.legend(loc="outside right center", fontsize="small", frameon=False)
     save(figure, out / "fig11-composition-lifetime.png")
-    return [
-        Claim(
-            f"Lifetime with three sources over {name} alone, all field sizes together",
-            (3, math.inf),
-            ratio_of_means(days["all kinds"].sum(axis=1), days[name].sum(axis=1)),
-            "times",
-            no_effect=1,
+
+    def over_the_best(text: str, paper: Any, *rivals: str) -> Claim:
+        """All field sizes together. The rival keeps the paper's scheduler."""
+        best = max(rivals, key=lambda name: days[name].mean())
+        ratios = {
+            name: ratio_of_means(values.sum(axis=1), days[best].sum(axis=1))
+            for name, values in (controls | {MAX_COVER: days["all kinds"]}).items()
+        }
+        return Claim(
+            f"Lifetime with three sources over {text} ({best})", paper, ratios.pop(MAX_COVER), "times", 1, ratios
         )
-        for name in ("wireless", "solar", "wind")
+
+    sun_over_wind = ratio_of_means(days["solar"].sum(axis=1), days["wind"].sum(axis=1))
+    largest = {name: values[:, -1] for name, values in controls.items()}
+    one_harvest = (days["solar"] + days["wind"])[:, 0] / 2
+    return [
+        over_the_best("the best single one", Limit("at least", 3), "wireless", "solar", "wind"),
+        over_the_best("the best pair", "higher", "solar + wireless", "wind + wireless"),
+        Claim(
+            f"Lifetime with three sources on {areas[-1]:g} km²", 273, days["all kinds"][:, -1], "days", None, largest
+        ),
+        Claim(f"Lifetime on sun alone or wind alone on {areas[0]:g} km², mean of the two", 20, one_harvest, "days"),
+        Claim("Lifetime on sun alone over wind alone", "higher", sun_over_wind, "times", no_effect=1),
     ]
 
 
 def dark_days(out: Path, quick: bool) -> list[Claim]:
-    base, runs = (ALL_KINDS.replace(days=20.0), 2) if quick else (ALL_KINDS, 6)
+    base, runs = (ALL_KINDS.replace(days=20.0, sensors=80), 2) if quick else (ALL_KINDS, 8)
     stressed = [base.replace(stress={"dark_days": float(dark), "every_days": float(every)}) for dark, every in SPELLS]
     days = lifetimes([base, *stressed], runs)
+    controls = {name: lifetimes([base, stressed[0], stressed[-1]], runs, name) for name in CONTROLS}
     figure, (axes,) = new_figure(panel=(5.6, 3.6))
     axes.bar(["none", *(f"{dark} in {every}" for dark, every in SPELLS)], days.mean(axis=0))
     axes.set(xlabel="days without sun or wind", ylabel=f"lifetime (days, up to {base.days:g})")
     save(figure, out / "fig17-dark-days.png")
-    mildest, harshest = (100 * (1 - ratio_of_means(days[:, spell], days[:, 0])) for spell in (1, -1))
     return [
-        Claim("Lifetime lost to 2 dark days in 5, the harshest case", 70, harshest, "%", no_effect=0),
-        Claim("Lifetime lost to 1 dark day in 20", 10, mildest, "%", no_effect=0),
+        Claim(
+            f"Lifetime lost to {text}",
+            paper,
+            percent_lost(days[:, spell], days[:, 0]),
+            "%",
+            no_effect=0,
+            controls={name: percent_lost(values[:, spell], values[:, 0]) for name, values in controls.items()},
+        )
+        for text, paper, spell in (("2 dark days in 5, the harshest case", 70, -1), ("1 dark day in 20", 10, 1))
     ]
 
 
 def _draw_composition(axes: Any, episode: Episode) -> None:
     side, scenario = episode.scenario.field[2], episode.scenario
     bins = round(side / (scenario.harvesting.cell_side_hops * scenario.radio_range))
-    kinds = [episode.sensors[episode.sources == kind] for kind in (Source.SOLAR, Source.WIND, Source.WIRELESS)]
+    source = episode.world.nodes["source"][: scenario.sensors]
+    kinds = [episode.sensors[source == kind] for kind in (Source.SOLAR, Source.WIND, Source.WIRELESS)]
     counts = np.array([np.histogramdd(points, bins, [(0, side)] * 2)[0] for points in kinds]).T
     axes.imshow(counts / np.maximum(counts.max(axis=2, keepdims=True), 1), origin="lower", extent=(0, side, 0, side))
     axes.set(xlabel="x (m)", ylabel="y (m)")

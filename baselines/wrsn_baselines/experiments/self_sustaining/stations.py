@@ -1,12 +1,11 @@
 """The energy that stations keep: by placement rule (Fig. 12a), and when they move each month (Fig. 15)."""
 
-import math
 from pathlib import Path
 
 import numpy as np
 
-from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.self_sustaining.setting import AMPLE_CHARGERS, PAPER, Episode, max_cover
+from wrsn_baselines.experiments.claims import Claim, Limit
+from wrsn_baselines.experiments.self_sustaining.setting import AMPLE_CHARGERS, PAPER, Episode, with_controls
 from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
 from wrsn_gym.inputs.weather import MONTH_OF_DAY
@@ -19,40 +18,53 @@ RULES = ("joint", "joint-ddr", "max-energy", "min-travel", "random")
 KILOWATT_HOUR = 1000 * HOUR
 
 
-def residual_watts(scenario: Scenario, seed: int) -> float:
+def residual_watts(scenario: Scenario, seed: int, scheduler: str) -> float:
     """Of all stations together. What the chargers lack at the end counts as drawn."""
-    episode = Episode(scenario, seed)
+    episode = Episode(scenario, seed, scheduler)
 
     def stored() -> float:
         return float(episode.network.station_energy.sum() + episode.network.charger_energy.sum())
 
     before = stored()
-    episode.finish(max_cover())
-    under_way = episode.simulation.world.chargers["to_take"].sum()
+    episode.finish()
+    under_way = episode.world.chargers["to_take"].sum()
     return float(stored() + under_way - before) / (scenario.days * DAY)
 
 
 def placement(out: Path, quick: bool) -> list[Claim]:
     counts, seeds, days = ((7,), range(2), 2.0) if quick else ((5, 7, 9, 11), range(5), 5.0)
     base = BOTTOMLESS.replace(chargers=AMPLE_CHARGERS, days=days)
-    watts = {}
-    for rule in RULES:
-        scenarios = [base.replace(station={"count": count, "placement": rule}) for count in counts]
-        watts[rule] = np.array([[residual_watts(scenario, seed) for seed in seeds] for scenario in scenarios])
+
+    def measure(scheduler: str) -> dict[str, Floats]:
+        """For each rule, counts by seeds."""
+        watts = {}
+        for rule in RULES:
+            scenarios = [base.replace(station={"count": count, "placement": rule}) for count in counts]
+            watts[rule] = np.array([[residual_watts(each, seed, scheduler) for seed in seeds] for each in scenarios])
+        return watts
+
+    def lead(watts: dict[str, Floats], rival: str) -> Floats:
+        """In watts, since a residual may be near zero; but in percent where the paper gives one."""
+        ahead = (watts["joint"] - watts[rival]).mean(axis=0)
+        return np.asarray(100 * ahead / abs(watts[rival].mean()) if rival == "joint-ddr" else ahead)
+
+    ours, controls = with_controls(measure)
     figure, (axes,) = new_figure(panel=(5.6, 3.6))
-    for index, (rule, values) in enumerate(watts.items()):
+    for index, (rule, values) in enumerate(ours.items()):
         axes.bar(np.array(counts) + 0.32 * (index - 2), values.mean(axis=1) * DAY / KILOWATT_HOUR, 0.3, label=rule)
     axes.set(xlabel="stations", ylabel="residual energy (kWh a day)", xticks=counts)
     axes.legend(fontsize="small", frameon=False)
     save(figure, out / "fig12-residual-energy.png")
-    lead = {rule: (watts["joint"] - watts[rule]).mean(axis=0) for rule in RULES[1:]}
-    over_rings = 100 * lead.pop("joint-ddr") / abs(watts["joint-ddr"].mean())
     return [
-        *(
-            Claim(f"Joint placement's lead in retained power over {rule}", (0, math.inf), lead[rule], "W")
-            for rule in lead
-        ),
-        Claim("Joint placement's lead over joint-ddr", (51, math.inf), over_rings, "%", no_effect=0),
+        Claim(
+            f"Joint placement's lead in retained energy over {rival}",
+            Limit("at least", 51) if rival == "joint-ddr" else "higher",
+            lead(ours, rival),
+            "%" if rival == "joint-ddr" else "W",
+            no_effect=0,
+            controls={name: lead(watts, rival) for name, watts in controls.items()},
+        )
+        for rival in RULES[1:]
     ]
 
 
@@ -61,7 +73,7 @@ def monthly_income(scenario: Scenario, seed: int) -> tuple[Floats, Floats]:
     episode, readings = Episode(scenario, seed), []
     month = np.roll(MONTH_OF_DAY, -(scenario.start_day or 0))
     moved, places = np.zeros(12), episode.network.station_position
-    for day in episode.periods(None, DAY):
+    for day in episode.periods(DAY):
         before, places = places, episode.network.station_position
         moved[month[day]] += np.hypot(*(places - before).T).sum() * scenario.station.move_energy
         readings.append(episode.network.station_energy.sum())
@@ -72,7 +84,7 @@ def monthly_income(scenario: Scenario, seed: int) -> tuple[Floats, Floats]:
 
 def moving(out: Path, quick: bool) -> list[Claim]:
     """The stations that stay have the spots that are best for the whole year."""
-    base, seeds = BOTTOMLESS.replace(chargers=1, days=365.0, start_day=0), range(2 if quick else 8)
+    base, seeds = BOTTOMLESS.replace(days=365.0, start_day=0), range(2 if quick else 8)
     static = np.array([monthly_income(base, seed)[0] for seed in seeds])
     mobile = base.replace(station={"move_monthly": True})
     net, cost = np.array([monthly_income(mobile, seed) for seed in seeds]).swapaxes(0, 1)

@@ -5,43 +5,50 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from wrsn_baselines.algorithms.switching import pareto_front
 from wrsn_baselines.experiments.claims import Claim
-from wrsn_baselines.experiments.self_sustaining.setting import AMPLE_CHARGERS, PAPER, Episode, max_cover
+from wrsn_baselines.experiments.self_sustaining.setting import AMPLE_CHARGERS, MAX_COVER, PAPER, Episode
+from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
-from wrsn_gym.planning.composition import Source
 from wrsn_gym.scenario.scenario import Scenario
 
 
-def drive(scenario: Scenario, seed: int, share: float | None) -> tuple[float, float, float]:
-    """The share switched on, which None leaves to the Pareto choice, and its travel by P3 and on the engine."""
-    episode = Episode(scenario, seed)
-    wireless = np.flatnonzero(episode.sources == Source.WIRELESS)
-    distance = cdist(episode.sensors[wireless], episode.network.station_position).min(axis=1)
-    front = pareto_front(distance, scenario.harvesting.prices[Source.WIRELESS])
-    on, duty = front.switched_on(None if share is None else round(share * len(wireless))), np.ones(scenario.sensors)
-    duty[wireless] = on
-    episode.simulation.set_duty(duty)
-    return float(on.mean()), float(front.travel[on.sum()]), episode.finish(max_cover())["travel"]
+def drive(scenario: Scenario, seed: int, scheduler: str) -> tuple[float, float, float]:
+    """The share of the wireless sensors that is on; the metres to them, as P3 counts travel; and the metres driven."""
+    episode = Episode(scenario, seed, scheduler)
+    network = episode.network
+    wireless = network.rechargeable
+    on = network.duty[wireless] > 0
+    distance = cdist(network.position[wireless], network.station_position).min(axis=1)
+    return float(on.mean()), float(distance[on].sum()), episode.finish()["distance"]
+
+
+def costs(base: Scenario, shares: list[float | str], seeds: range, scheduler: str) -> tuple[Floats, Floats, Floats]:
+    """Seeds by shares, of which the last is 1: the percent that is on, and the cost with each kind of travel.
+
+    Costs are in percent of the travel with all on, which equal weights make the waste with all off.
+    """
+    scenarios = [base.replace(adaptation={"wireless_on": share}) for share in shares]
+    on, planned, driven = np.array([[drive(each, seed, scheduler) for seed in seeds] for each in scenarios]).T
+    return 100 * on, 100 * (1 - on + planned / planned[:, -1:]), 100 * (1 - on + driven / driven[:, -1:])
 
 
 def joint_optimisation(out: Path, quick: bool) -> list[Claim]:
-    """Costs are in percent of the travel with all on, which equal weights make the waste with all off."""
-    scenario = PAPER.replace(chargers=AMPLE_CHARGERS, days=2.0 if quick else 5.0)
+    base = PAPER.replace(chargers=AMPLE_CHARGERS, days=2.0 if quick else 5.0)
     shares, seeds = np.linspace(0, 1, 3 if quick else 6).tolist(), range(2 if quick else 6)
-    on, planned, driven = np.array([[drive(scenario, seed, share) for seed in seeds] for share in (None, *shares)]).T
-    waste, percent_on, saved = 100 * (1 - on), 100 * on.mean(axis=0), {}
+    on, planned, driven = costs(base, ["pareto", *shares], seeds, MAX_COVER)
+    at_random = costs(base, ["pareto", 1.0], seeds, "random")[2]  # `idle` has no travel to save
+    percent_on = on.mean(axis=0)
     figure, (axes,) = new_figure(panel=(5.6, 3.6))
-    axes.plot(percent_on[1:], waste.mean(axis=0)[1:], label="waste alone")
-    for name, travel in (("as P3 reckons travel", planned), ("with travel measured on the engine", driven)):
-        cost = waste + 100 * travel / travel[:, -1:]
+    axes.plot(percent_on[1:], 100 - percent_on[1:], label="waste alone")
+    for name, cost in (("as P3 reckons travel", planned), ("with the travel driven", driven)):
         axes.plot(percent_on[1:], cost.mean(axis=0)[1:], "o-", label=f"waste and travel, {name}")
-        saved[name] = 100 - cost[:, 0]
     axes.axvline(percent_on[0], color="black", linestyle=":", label="Pareto choice")
     axes.set(xlabel="wireless sensors switched on (%)", ylabel="cost (% of that with all on)")
     axes.legend(fontsize="small", frameon=False)
     save(figure, out / "fig16b-switching.png")
+    text, control = "Cost saved by joint optimisation", {"random": 100 - at_random[:, 0]}
     return [
-        Claim("Wireless sensors that joint optimisation keeps on", 70, 100 * on[:, 0], "%", no_effect=100),
-        *(Claim(f"Cost saved by joint optimisation, {name}", 28, saved[name], "%", no_effect=0) for name in saved),
+        Claim("Wireless sensors that joint optimisation keeps on", 70, on[:, 0], "%"),
+        Claim(f"{text}, with the travel driven", 28, 100 - driven[:, 0], "%", no_effect=0, controls=control),
+        Claim(f"{text}, as P3 reckons travel", 28, 100 - planned[:, 0], "%", set_aside="a saving by construction"),
     ]

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from wrsn_baselines.algorithms.forecasts import arima, lstm, moving_average
 from wrsn_gym.errors import InputError
+from wrsn_gym.planning.forecasts import arima, lstm, moving_average
 
 NOISE = np.random.default_rng(0).normal(0, 1, 1200)
 SERIES = 20 + lfilter([1], [1, 0.8], NOISE)  # each slot swings against the last, which repeating it gets most wrong

@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wrsn_baselines.torch_threads import one_torch_thread
 from wrsn_gym.arguments import amounts
 from wrsn_gym.arrays import Floats
 from wrsn_gym.errors import InputError
+from wrsn_gym.torch_threads import one_torch_thread
 
 Forecaster: TypeAlias = Callable[[Floats], Floats]
 
