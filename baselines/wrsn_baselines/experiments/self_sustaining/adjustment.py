@@ -1,4 +1,4 @@
-"""The lifetime under hourly stochastic mode adjustment, by the forecast that guides it (Fig. 16a)."""
+"""The lifetime under daily stochastic mode adjustment, by the forecast that guides it (Fig. 16a)."""
 
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from wrsn_baselines.experiments.self_sustaining.lifetime import (
 from wrsn_baselines.experiments.self_sustaining.setting import with_controls
 from wrsn_gym.arrays import Floats
 from wrsn_gym.figures import new_figure, save
+from wrsn_gym.units import DAY
 
 PAPER_LOSSES = {"lstm": 7.9, "arima": 25.5, "moving-average": 30.8}
 GUIDES = {name: {"duty": "forecast", "forecast": name} for name in ("oracle", *PAPER_LOSSES)}
@@ -22,6 +23,7 @@ GUIDES["static"] = {"duty": "even"}
 
 def forecast_losses(out: Path, quick: bool) -> list[Claim]:
     base, count = (ALL_KINDS.replace(days=12.0, sensors=80), 2) if quick else (ALL_KINDS, 12)
+    base = base.replace(traffic={"epoch": DAY})  # the time slot of the composition, which Algorithm 4 adjusts
 
     def measure(scheduler: str) -> dict[str, tuple[Floats, float]]:
         """For each guide, the days of each run, and the percent of the offered sensing that was served in them."""
@@ -33,7 +35,7 @@ def forecast_losses(out: Path, quick: bool) -> list[Claim]:
         return results
 
     ours, controls = with_controls(measure)
-    figure, (lifetime, work) = new_figure(2, panel=(5.4, 3.6))
+    figure, (lifetime, work) = new_figure(2, panel=(6.2, 3.6))
     for name, (days, duty) in ours.items():
         lifetime.bar_label(lifetime.bar(name, days.mean()), fmt="%.1f")
         work.bar_label(work.bar(name, duty), fmt="%.1f")

@@ -75,8 +75,9 @@ class Episode:
     def decisions(self) -> Iterator[int]:
         """The site of each order, before it is carried out."""
         long_wait = np.array([self.network.wait_site, HOUR_LEVEL, 0])
+        has_work = self.network.rechargeable.any()
         while not self.metrics:
-            action = self._policy.act(None)
+            action = self._policy.act(None) if has_work else long_wait
             yield int(action[0])
             action = long_wait if self._hourly and action[0] == long_wait[0] else action
             self.metrics = self._env.step(action)[-1].get("metrics", {})
