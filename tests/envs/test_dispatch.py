@@ -162,3 +162,13 @@ def test_illegal_actions_show_in_the_metrics_and_the_table():
     assert "masked %" in result.table()[0]
     del policies["careless"]
     assert "masked %" not in wrsn_gym.evaluate(policies, "WRSNHybridSmall-v0", [0], days=1).table()[0]
+
+
+def test_a_head_whose_least_charge_is_more_than_the_charger_has_is_not_offered():
+    head = {"kind": "wireless", "capacity": 4e6, "initial_charge": 0.4}
+    env = gym.make("WRSNHybridSmall-v0", view="dispatch", days=2, head=head, charger={"capacity": 1e5})
+    assert env.unwrapped.scenario.charger_reserve < 1e5 < head["capacity"] / 20
+    env.reset(seed=0)
+    for _ in range(50):
+        assert (env.unwrapped.view.sites < 100).all()
+        env.step(0)

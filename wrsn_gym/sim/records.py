@@ -229,6 +229,7 @@ RULES = record_type(
     refill_power="f8",
     least_refill="f8",
     reserve="f8",  # joules below which a charger might fail to cross the field, fill a sensor and come back
+    ample="f8",  # joules with which a charger, wherever it is, can reach any node, give it a twentieth and dock
     station_move_energy="f8",
     courier_period="f8",
     courier_speed="f8",

@@ -20,6 +20,8 @@ def rules_of(scenario: Scenario) -> Records:
     sensor, harvesting, charger, score = scenario.sensor, scenario.harvesting, scenario.charger, scenario.score
     margin = scenario.radio_range  # a charger may stop on the far side of a radio disk
     fleet_energy = scenario.chargers * charger.power * horizon
+    side = max(width, height) + 2 * margin
+    largest = max(float(scenario.capacities.max()), scenario.head.capacity)
     values = {
         "sensors": scenario.sensors,
         "first_station": first_station,
@@ -39,7 +41,7 @@ def rules_of(scenario: Scenario) -> Records:
         "first_harvester": 0 if harvesting.solar_share + harvesting.wind_share > 0 else scenario.sensors,
         "left": left - margin,
         "bottom": bottom - margin,
-        "side": max(width, height) + 2 * margin,
+        "side": side,
         "radio_range": scenario.radio_range,
         "epoch": scenario.traffic.epoch,
         "packet_time": scenario.traffic.packet_bits / scenario.traffic.bit_rate,
@@ -74,6 +76,7 @@ def rules_of(scenario: Scenario) -> Records:
         "refill_power": scenario.station.refill_power or np.inf,
         "least_refill": min(charger.capacity, scenario.station.capacity) / FULL,
         "reserve": scenario.charger_reserve,
+        "ample": largest / FULL / charger.efficiency + 3 * side * charger.move_energy,  # over two diagonals
         "station_move_energy": scenario.station.move_energy,
         "courier_period": scenario.courier.period,
         "courier_speed": scenario.courier.speed,

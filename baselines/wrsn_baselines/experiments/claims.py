@@ -69,14 +69,15 @@ class Claim:
         """By `COLUMNS`."""
         unit = self.unit if self.unit in ("", "%") else f" {self.unit}"
         if isinstance(self.paper, str):
-            paper = self.paper
+            paper: str = self.paper
         elif isinstance(self.paper, Limit):
             paper = f"{self.paper.side} {self.paper.value:g}{unit}"
         else:
             paper = " to ".join(f"{end:g}" for end in dict.fromkeys(self._range)) + unit
         controls = ", ".join(f"{name} {estimate(samples).mean:.3g}{unit}" for name, samples in self.controls.items())
         text = f"{self.text} ({self.set_aside})" if self.set_aside else self.text
-        return text, paper, estimate(self.samples).text(".4g") + unit, self.verdict, controls
+        ours = estimate(self.samples)
+        return text, paper, ours.text(",.0f" if abs(ours.mean) >= 1000 else ".4g") + unit, self.verdict, controls
 
     def _judge(self, samples: ArrayLike) -> str:
         """Reproduced: the mean is within a fifth of the claimed effect of the paper's figure, or meets its limit; or

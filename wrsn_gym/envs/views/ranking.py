@@ -38,7 +38,7 @@ def sort_into_groups(world: World, keys: Keys, low_below: float) -> tuple[int, i
     """
     rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
     x, y, per_metre, dead_below = own.x, own.y, 1 / rules.radio_range, rules.dead_below
-    can_go_anywhere = own.energy >= rules.reserve + 2 * rules.side * rules.move_energy
+    can_go_anywhere = own.energy >= rules.ample
     squared, energies, capacities, depths = block(), block(), block(), block()
     dead_keys, dying_keys, low_keys, eventful_nodes, key_of = keys[0], keys[1], keys[2], keys[3], keys[4]
     dead = dying = low = eventful = np.uint64(0)
