@@ -1,6 +1,7 @@
 """The sun and wind that the sensors expect in each time slot, worked out at reset from the slots before it."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.records import Records
 from wrsn_gym.units import HOUR, wind_power
 
-LEARNERS = {"moving-average": moving_average, "arima": arima, "lstm": lstm}
+LEARNERS: dict[str, Callable[[Floats], Forecaster]] = {"moving-average": moving_average, "arima": arima, "lstm": lstm}
 MOST_YEARS = 5  # of training weather: one for each hour of a slot, so that long slots still give enough of them
 CLIMATE_FOR_FILES = "boulder"  # a file holds the episode's own future, so no forecast may learn from it
 

@@ -30,7 +30,7 @@ PAPER = resolve(
     head={"placement": "centre"},
     station={"precision": 35},
 )
-PLAIN_THRESHOLD = {
+PLAIN_THRESHOLD: dict[str, Any] = {
     "threshold": THRESHOLD,
     "dying_hours": 0.0,
     "work_ahead_below": 0.0,
