@@ -27,6 +27,7 @@ class Dispatcher(Settings, ABC):
 
     threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, most=1)
     dying_hours: float = setting(24.0, 0.5, 2.0, 6.0, 12.0, 24.0, 48.0)  # or with less than this to live
+    ample_dying_hours: float = setting(0.0, 0.0, 2.0, 6.0, 12.0)  # if not 0, `dying_hours` where it is not busy
     data_period_hours: float = setting(0.0, 0.0, 1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 16.0)  # 0: `network.data_period`
     work_ahead_below: float = setting(0.5, 0.0, 0.3, 0.5, 0.7, 0.9, most=1)  # while none asks, in a busy network
 
@@ -48,6 +49,7 @@ class Dispatcher(Settings, ABC):
         self._data_period = self.data_period_hours * HOUR or network.data_period
         supply = scenario.chargers * scenario.charger.arriving_power
         self._is_busy = network.planned_drain[network.rechargeable].sum() >= BUSY_FROM * supply
+        self._notice = (self.dying_hours if self._is_busy else self.ample_dying_hours or self.dying_hours) * HOUR
         self._clock = DataClock(self._data_period)
         self._data_round = DataRound(self._clock)
 
@@ -67,7 +69,7 @@ class Dispatcher(Settings, ABC):
         if self.adaptive_thresholds:
             rings = now.scenario.head.cluster_hops
             threshold = (threshold * ring_thresholds(rings))[np.clip(now.network.planned_hops, 1, rings) - 1]
-        requests = now.requests(threshold, self.dying_hours * HOUR)
+        requests = now.requests(threshold, self._notice)
         if len(requests) == 0:
             return now.requests(self.work_ahead_below * self._is_busy, LAST_CALL)
         heard = requests[now.network.hops_if_alive[requests] >= 0] if self.reachable_first else requests

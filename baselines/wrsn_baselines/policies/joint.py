@@ -29,6 +29,7 @@ class JointTour(Planner):
 
     by_deadline: bool = setting(True)  # the fleet paper's scheduler, as in the paper; or just a short path
     reinsertions: int = setting(0, 0, 2, most=100)
+    spare_collects: bool = setting(False, False, True)  # where it is not busy, a charger with no request gathers data
 
     uses_data_round: ClassVar[bool] = False
     cuts_corners: ClassVar[bool] = False
@@ -37,7 +38,9 @@ class JointTour(Planner):
         stay = self.planned_stay(now)
         tour = self.order(now, requests, stay) if len(requests) > 1 else requests
         tour = begun_within(tour, stay, self.tour_hours * HOUR)
-        heads = self._clock.take_due_heads(now, lead=float(stay[tour].sum()))
+        heads = np.empty(0, np.int64)
+        if not (self.spare_collects and not self._is_busy and len(tour) and self._another_is_spare(now)):
+            heads = self._clock.take_due_heads(now, lead=float(stay[tour].sum()))
         if len(tour) + len(heads) == 0:
             return []
         sites, charges = tour, np.ones(len(tour), bool)
@@ -59,6 +62,11 @@ class JointTour(Planner):
             for site, level, point in zip(sites.tolist(), levels.tolist(), points, strict=True)
         ]
         return [*stops, Stop(now.network.station_sites[station], 0)] if len(heads) else stops
+
+    def _another_is_spare(self, now: Situation) -> bool:
+        """One of the other chargers has nothing to do."""
+        waiting = now.network.charger_site < 0
+        return any(waiting[charger] and not plan for charger, plan in enumerate(self._plans) if charger != now.charger)
 
     def planned_stay(self, now: Situation) -> Floats:
         return stay_to_fill(now)
