@@ -221,3 +221,16 @@ def test_every_view_baseline_and_frame_works_with_the_parts(name):
             assert observation in env.observation_space
             assert abs(reward) < 100
     assert env.render().std() > 0
+
+
+def test_a_charging_range_is_drawn_only_round_a_charger():
+    def corner(reach):
+        keywords = {"charger": {"range": reach}, "station": {"positions": [(60, 60)]}, "render_mode": "rgb_array"}
+        env = gym.make("WRSNHybridSmall-v0", **keywords)
+        env.reset(seed=0)
+        frame = env.render()
+        return frame[:300], frame[450:570, :150]
+
+    (near, far), (near_without, far_without) = corner(8.0), corner(0.0)
+    assert not np.array_equal(near, near_without)
+    np.testing.assert_array_equal(far, far_without)

@@ -64,6 +64,7 @@ class Panel:
         self._ranges = EllipseCollection(
             across, across, 0, units="xy", offset_transform=axes.transData, facecolors=self._colours, alpha=0.15
         )
+        self._ranges.set_offsets(np.full((1, 2), np.nan))  # or the background would show one at the origin
         axes.add_collection(self._ranges, autolim=False)
         self.artists: list[Artist] = [self._ranges, self._routes, self._trails, *self._layers.values()]
 
