@@ -100,12 +100,14 @@ def try_plan(survey: Survey, plan: Plan, target: float, runs: int) -> Trial:
     return Trial(plan, tuple(service), min(service) >= target and plan.headroom >= 1)
 
 
+def scheduler() -> Hybrid:
+    """With fixed settings, so that tuning the baselines changes no plan."""
+    return Hybrid(planned_level=10, data_period_hours=8.0, work_ahead_below=0.0)
+
+
 def settled_service(env: WRSNEnv, settling_days: float, seed: int) -> float:
     """The service after `settling_days`, in percent, under the hybrid paper's scheduler."""
-    log = [
-        (info["elapsed"], info["reward_service"])
-        for info in steps(Hybrid(planned_level=10, data_period_hours=8.0, work_ahead_below=0.0), env, seed)
-    ]
+    log = [(info["elapsed"], info["reward_service"]) for info in steps(scheduler(), env, seed)]
     time, points = np.cumsum([(0.0, 0.0), *log], axis=0).T
     earned = points[-1] - np.interp(settling_days * DAY, time, points)
     return float(earned / (1 - settling_days / env.scenario.days))

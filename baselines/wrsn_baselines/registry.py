@@ -59,5 +59,7 @@ def make(
     for key in found | settings:
         if key not in allowed:
             raise unknown(f"setting of {name}", key, allowed)
+    overridden = {f"ample_{key}" for key in settings}  # what the caller gives holds in every network
+    found = {key: value for key, value in found.items() if key not in overridden}
     policy: Policy = POLICIES[kind](**found | settings)
     return policy

@@ -2,7 +2,6 @@ import pytest
 
 from wrsn_baselines import advice as search
 from wrsn_baselines.advice import Trial, advise, settled_service, try_plan
-from wrsn_baselines.policies.joint import Hybrid
 from wrsn_gym import Scenario
 from wrsn_gym.envs.env import WRSNEnv
 from wrsn_gym.evaluation.episode import record_episode
@@ -13,7 +12,7 @@ TIGHT = Scenario(sensors=40, days=3, sensor={"capacity": 600.0}, charger={"power
 
 def test_service_is_counted_after_the_settling():
     env = WRSNEnv(scenario=TIGHT, chargers=1, days=4)
-    timeline = record_episode(Hybrid(), env, 10_000, with_map=False)["timeline"]
+    timeline = record_episode(search.scheduler(), env, 10_000, with_map=False)["timeline"]
     assert settled_service(env, 1, 10_000) == pytest.approx(sum(timeline[15:]) / 45, abs=0.01)
 
 

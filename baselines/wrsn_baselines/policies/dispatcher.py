@@ -27,6 +27,7 @@ class Dispatcher(Settings, ABC):
 
     threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, most=1)
     dying_hours: float = setting(24.0, 0.5, 2.0, 6.0, 12.0, 24.0, 48.0)  # or with less than this to live
+    ample_threshold: float = setting(0.0, 0.0, 0.02, 0.1, most=1)  # if not 0, `threshold` where it is not busy
     ample_dying_hours: float = setting(0.0, 0.0, 2.0, 6.0, 12.0)  # if not 0, `dying_hours` where it is not busy
     data_period_hours: float = setting(0.0, 0.0, 1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 16.0)  # 0: `network.data_period`
     work_ahead_below: float = setting(0.5, 0.0, 0.3, 0.5, 0.7, 0.9, most=1)  # while none asks, in a busy network
@@ -49,6 +50,7 @@ class Dispatcher(Settings, ABC):
         self._data_period = self.data_period_hours * HOUR or network.data_period
         supply = scenario.chargers * scenario.charger.arriving_power
         self._is_busy = network.planned_drain[network.rechargeable].sum() >= BUSY_FROM * supply
+        self._threshold = self.threshold if self._is_busy else self.ample_threshold or self.threshold
         self._notice = (self.dying_hours if self._is_busy else self.ample_dying_hours or self.dying_hours) * HOUR
         self._clock = DataClock(self._data_period)
         self._data_round = DataRound(self._clock)
@@ -65,7 +67,7 @@ class Dispatcher(Settings, ABC):
         return now.wait() if action is None else action
 
     def requests(self, now: Situation) -> Ints:
-        threshold: float | Floats = self.threshold
+        threshold: float | Floats = self._threshold
         if self.adaptive_thresholds:
             rings = now.scenario.head.cluster_hops
             threshold = (threshold * ring_thresholds(rings))[np.clip(now.network.planned_hops, 1, rings) - 1]

@@ -24,6 +24,7 @@ class Triage(Dispatcher):
 
     threshold: float = setting(0.95, most=1)
     dying_hours: float = setting(24.0)
+    ample_threshold: float = setting(0.0, most=1)
     ample_dying_hours: float = setting(0.0)
     adaptive_thresholds: bool = setting(False)
     reachable_first: bool = setting(False)

@@ -122,7 +122,14 @@ def test_idle_never_charges_but_gathers():
     assert metrics["latency_hours"] < 6
 
 
-@pytest.mark.parametrize("name", ["greedy", "adaptive-cmst", "sif", "lp-partial", "tspn"])
-def test_the_defaults_keep_a_network_alive_for_longer_than_a_week(name):
+@pytest.mark.parametrize("name", ["adaptive-cmst", "sif", "lp-partial", "tspn"])
+def test_the_defaults_keep_a_network_alive_for_longer_than_the_released_ones(name):
     keywords = {"until": "first_death", "chargers": 4, "sensor": {"initial_charge": (0.5, 1.0)}}
-    assert episode(wrsn_baselines.make(name), **keywords, days=30)["lifetime_days"] > 7
+    ours, released = (episode(wrsn_baselines.make(name, tuned=tuned), **keywords) for tuned in (None, "0.1.0"))
+    assert ours["lifetime_days"] > released["lifetime_days"]
+
+
+def test_a_given_notice_holds_where_energy_is_ample_too():
+    ample = {"sensors": 30, "chargers": 2, "days": 5}
+    usual, given = (episode(wrsn_baselines.make("greedy", **each), **ample) for each in ({}, {"dying_hours": 500.0}))
+    assert given["charges"] > 2 * usual["charges"]

@@ -27,6 +27,8 @@ _COMMON: dict[str, Any] = {
     "threshold": 0.75,  # in the first ring; sensors ask by Eq. 17 alone
     "adaptive_thresholds": True,
     "dying_hours": 0.0,
+    "ample_threshold": 0.0,
+    "ample_dying_hours": 0.0,
     "work_ahead_below": 0.0,
     "reachable_first": False,
     "data_period_hours": 32.0,  # a charger's battery lasts this long, so a combined vehicle brings data home this often

@@ -28,11 +28,20 @@ _COMMON: dict[str, Any] = {
     "threshold": 0.5,  # sensors ask at half charge, and for no other reason
     "adaptive_thresholds": False,
     "dying_hours": 0.0,
+    "ample_threshold": 0.0,
+    "ample_dying_hours": 0.0,
     "work_ahead_below": 0.0,
     "reachable_first": False,
     "data_period_hours": 8.0,
 }
-_TOURS = {"heads_first": True, "tour_hours": 8.0, "data_stretch": 1.0, "by_deadline": True, "reinsertions": 0}
+_TOURS = {
+    "heads_first": True,
+    "tour_hours": 8.0,
+    "data_stretch": 1.0,
+    "by_deadline": True,
+    "reinsertions": 0,
+    "spare_collects": False,
+}
 _OWN: dict[str, dict[str, Any]] = {
     FULL_CHARGE: _TOURS,
     PARTIAL_CHARGE: _TOURS | {"planned_level": FULL, "least_level": 1, "fast": True},

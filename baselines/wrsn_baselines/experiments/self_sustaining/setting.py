@@ -33,6 +33,8 @@ PAPER = resolve(
 PLAIN_THRESHOLD: dict[str, Any] = {
     "threshold": THRESHOLD,
     "dying_hours": 0.0,
+    "ample_threshold": 0.0,
+    "ample_dying_hours": 0.0,
     "work_ahead_below": 0.0,
     "data_period_hours": 0.0,
     "adaptive_thresholds": False,
