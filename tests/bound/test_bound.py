@@ -29,10 +29,10 @@ def lean(scenario):
 
 
 SCENARIOS = {
-    **PARTS,
+    **dict(list(PARTS.items())[:10]),  # the plain ones; the others are tried where the bound is tighter
     "monthly moves": MONTHLY,
     **{f"lean {name}": lean(scenario) for name, scenario in PARTS.items()},
-    **{f"lean {name}": scenario.replace(**LEAN) for name, scenario in COMBINATIONS.items()},
+    **{f"lean {name}": scenario.replace(**LEAN) for name, scenario in list(COMBINATIONS.items())[:10]},
     "lean summer": busy(**LEAN).replace(start_day=170, head={"capacity": 23220.0}),
     "lean, no sun": busy(**LEAN).replace(head={"panel_area": 0.0, "initial_charge": 0.1}),
     "lean, one far head": busy(**LEAN).replace(sensors=80, chargers=4, head={"count": 1}),

@@ -97,12 +97,20 @@ class TriageWithScriptedChores(Triage):
         return now.wait() if action is None else action
 
 
-@pytest.mark.parametrize("keywords", [{}, {"sensors": 54}, {"sensors": 3000, "chargers": 18, "days": 3}])
+@pytest.mark.parametrize("keywords", [{}, {"sensors": 54}])
 def test_triage_does_no_worse_with_these_chores_than_with_its_own(keywords):
     env, own = gym.make("WRSNHybrid-v0", **keywords), wrsn_baselines.make("triage")
     ours, theirs = (play(policy, env, 10_000) for policy in (TriageWithScriptedChores(**asdict(own)), own))
     assert ours["packets"]["overflowed"] == 0
     assert ours["metrics"]["score"] >= theirs["metrics"]["score"] - 0.1
+
+
+def test_more_heads_than_fit_in_one_round_are_all_emptied():
+    env = gym.make("WRSNHybrid-v0", sensors=3000, chargers=18, days=3)
+    info = play(wrsn_baselines.make("dispatch-random"), env, 10_000)
+    assert np.count_nonzero(env.unwrapped.network.is_head) > chores.MOST_STOPS
+    assert info["packets"]["overflowed"] == 0
+    assert info["metrics"]["latency_hours"] < env.unwrapped.network.data_period / 3600
 
 
 def test_corners_are_cut_as_well_as_brute_force_can():

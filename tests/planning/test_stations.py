@@ -33,7 +33,7 @@ def test_equation_9_trades_metres_for_watts(weight, x):
 
 
 def test_min_travel_is_at_the_centroid_of_each_quarters_wireless_sensors():
-    sensors, _, sources, _, (month,), _ = placed(PRESET, placement="min-travel")
+    sensors, _, sources, _, (month,), *_ = placed(PRESET, placement="min-travel")
     for station in month.stations:
         own = (sources == 0) & ((sensors > 1000) == (station > 1000)).all(axis=1)
         assert station == pytest.approx(sensors[own].mean(axis=0), abs=50)

@@ -40,7 +40,7 @@ def test_every_baseline_charges_sensors_and_no_anchor(name):
     env = fleet(days=4)
     info = play(wrsn_baselines.make(name, "WRSNFleet-v0"), env, 0)
     network = env.unwrapped.network
-    assert info["ledger"]["charged"] > 8424
+    assert (info["ledger"]["charged"] > 8424) == (name != "idle")
     assert not network.rechargeable[500:].any()
 
 
