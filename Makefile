@@ -8,7 +8,7 @@ demo: .venv/installed
 		$(addprefix --policy ,greedy adaptive-cmst sif lp-partial tspn triage ppo)
 
 test: .venv/installed
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/installed
 	$(BIN)/ruff check .
