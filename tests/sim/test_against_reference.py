@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from tests.sim import reference as slow
 from tests.sim.reference import Reference
 from tests.support import COMBINATIONS, PARTS, make, random_action
 from wrsn_gym.planning.composition import task_cells
@@ -57,7 +58,9 @@ def inputs_of(env):
 @pytest.mark.parametrize(
     ("part", "seed"), [*((part, 1) for part in PARTS | COMBINATIONS), ("hybrid", 2), ("hybrid", 3)]
 )
-def test_engine_agrees_with_the_time_stepped_simulator(part, seed):
+def test_engine_agrees_with_the_time_stepped_simulator(part, seed, monkeypatch):
+    if part == "interference":  # here the error of the usual ticks adds up to more than 20 s
+        monkeypatch.setattr(slow, "TICK", 2.0)
     scenario = (PARTS | COMBINATIONS)[part]
     env = make(scenario).unwrapped
     _, info = env.reset(seed=seed)
@@ -82,7 +85,7 @@ def test_engine_agrees_with_the_time_stepped_simulator(part, seed):
             died = network.time - (down_time_of(env) - down_time)[node]
             times = [time for other, time in reference.deaths if other == node and time > began - 60]
             if len(times) == 1:
-                assert died == pytest.approx(times[0], abs=40)  # a tenth of a joule, for a sensor that only senses
+                assert died == pytest.approx(times[0], abs=20)
                 deaths_compared += 1
 
     metrics, offered_time = info["metrics"], scenario.sensors * scenario.days * 86400
