@@ -34,6 +34,8 @@ REGIMES: dict[str, list[tuple[dict[str, Any], float]]] = {
         ({"until": "first_death", "chargers": 4, "sensor": {"initial_charge": (0.5, 1.0)}}, 0.2),
     ]
 }
+# These answer the network's own requests there, as published, and have nothing else to set.
+AS_PUBLISHED = {"WRSNOnDemand-v0": ("fcfs", "inma", "samer", "gsa")}
 SPREAD = 0.5  # of a setting's trial values, in steps of its grid
 
 
@@ -68,7 +70,9 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     envs = {gym.make(arguments.env, **keywords): weight for keywords, weight in REGIMES.get(arguments.env, [({}, 1.0)])}
     for policy_name in arguments.policies or [
-        name for name in wrsn_baselines.names(arguments.env) if POLICIES[name].grids()
+        name
+        for name in wrsn_baselines.names(arguments.env)
+        if POLICIES[name].grids() and name not in AS_PUBLISHED.get(arguments.env, ())
     ]:
         result = tune(policy_name, arguments.env, envs, arguments.budget, arguments.seeds)
         print(policy_name, result, flush=True)

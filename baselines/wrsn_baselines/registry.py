@@ -4,7 +4,19 @@ import dataclasses
 import os
 from typing import Any
 
-from wrsn_baselines.policies import adaptive, controls, interference, intervals, joint, one_at_a_time, sencar, triage
+from wrsn_baselines.policies import (
+    adaptive,
+    controls,
+    interference,
+    intervals,
+    joint,
+    on_demand,
+    one_at_a_time,
+    q_charging,
+    renewable_cycle,
+    sencar,
+    triage,
+)
 from wrsn_baselines.tuned import tuned_for
 from wrsn_gym import Policy
 from wrsn_gym.envs.policy import CONTROL
@@ -23,12 +35,25 @@ DISPATCHERS: dict[str, type[Any]] = {
     "hybrid": joint.Hybrid,
     "edf": one_at_a_time.EarliestDeadline,
     "njnp": one_at_a_time.NearestJob,
+    "fcfs": on_demand.FirstCome,
+    "inma": on_demand.INMA,
+    "samer": on_demand.SAMER,
+    "gsa": on_demand.GravitationalSearch,
+    "renewable-cycle": renewable_cycle.RenewableCycle,
     "shortest-job": intervals.ShortestJob,
     "triage": triage.Triage,
     "random": one_at_a_time.RandomRequest,
 }
+WITH_RANGE: dict[str, type[Any]] = {"q-charging": q_charging.QCharging}
 CONTROLS: dict[str, type[Any]] = {CONTROL: controls.DispatchRandom, "idle": controls.Idle}
-FAMILIES = {"dispatchers": DISPATCHERS | CONTROLS, "interference": interference.POLICIES, "sencar": sencar.POLICIES}
+FAMILIES = {
+    "dispatchers": DISPATCHERS | CONTROLS,
+    "with-range": DISPATCHERS | WITH_RANGE | CONTROLS,
+    "interference": interference.POLICIES,
+    "sencar": sencar.POLICIES,
+}
+# Where a policy's settings come from if no env is named, unless that is the default env.
+HOMES = dict.fromkeys(("fcfs", "inma", "samer", "gsa"), "WRSNOnDemand-v0") | {"q-charging": "WRSNCoverage-v0"}
 POLICIES = {name: policy for family in FAMILIES.values() for name, policy in family.items()}
 
 
@@ -42,19 +67,20 @@ def names(env_id: str | None = None) -> list[str]:
 def make(
     name: str, env_id: str | None = None, *, tuned: str | os.PathLike[str] | None = None, **settings: Any
 ) -> Policy:
-    """A baseline with the settings that were tuned for `env_id` (default: `WRSNHybrid-v0`), but for those given.
+    """A baseline with the settings that were tuned for `env_id`, but for those given.
 
+    By default that is `WRSNHybrid-v0`, or for the on-demand and coverage rules the env of their own problem.
     `tuned` may be a folder that `wrsn-gym tune` wrote, or "0.1.0" for the baseline as it was in that release.
     """
     if name not in POLICIES:
         raise unknown("policy", name, POLICIES)
-    if name not in names(env_id):
+    if name not in names(env_id) and not (name in WITH_RANGE and entry_of(env_id or DEFAULT_ENV).views):
         home = next(other for other in ENTRIES if name in names(other))
         reason = (
             "this env has no sites to send chargers to" if entry_of(home).views else f"it solves the model of {home}"
         )
         raise InputError(f"policy {name!r} does not fit {env_id}: {reason}; allowed: {', '.join(names(env_id))}")
-    kind, found = tuned_for(name, env_id or DEFAULT_ENV, tuned)
+    kind, found = tuned_for(name, env_id or HOMES.get(name, DEFAULT_ENV), tuned)
     allowed = [field.name for field in dataclasses.fields(POLICIES[kind])]
     for key in found | settings:
         if key not in allowed:

@@ -13,7 +13,20 @@ from wrsn_gym.storage import read_json
 FORMAT, FILE = 1, "tuned.json"
 SHIPPED = Path(__file__).parent / FILE  # written by scripts/tune_baselines.py
 RELEASES = {"0.1.0": Path(__file__).parent / "tuned-0.1.0.json"}
-ADDED_SINCE = {"0.1.0": ("shortest-job", "dispatch-random", "idle", "emptiest-that-fit")}
+ADDED_SINCE = {
+    "0.1.0": (
+        "shortest-job",
+        "dispatch-random",
+        "idle",
+        "emptiest-that-fit",
+        "fcfs",
+        "inma",
+        "samer",
+        "gsa",
+        "renewable-cycle",
+        "q-charging",
+    )
+}
 
 
 def existed_in(source: str | None, name: str) -> bool:

@@ -10,11 +10,12 @@ from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import compiled
 from wrsn_gym.planning.links import links_within
 from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.sim.charging import shares_at
 from wrsn_gym.sim.radio import amplifying, packet_costs
 from wrsn_gym.sim.records import Records, World
 from wrsn_gym.sim.traffic import packet_count
 from wrsn_gym.units import DAY, HOUR
+
+EPOCHS_AT_ONCE = 256
 
 
 class Supply(NamedTuple):
@@ -61,6 +62,13 @@ class Episode:
         """Packets a second offered by each sensor in those epochs: epochs by sensors."""
         end = min(end, len(self.epoch_lengths))
         return _counts(self.world.rules, self.world.poisson, first, end, self.sensors) / self.scenario.traffic.epoch
+
+    def least_rates(self) -> Floats:
+        """Each sensor's packets a second in its quietest epoch."""
+        if not self.scenario.traffic.poisson:
+            return np.array(self.mean_rate)
+        blocks = range(0, len(self.epoch_lengths), EPOCHS_AT_ONCE)
+        return np.min([self.rates(first, first + EPOCHS_AT_ONCE).min(axis=0) for first in blocks], axis=0)
 
     def supply(self) -> Supply:
         """The tightest of three limits: the chargers' time; their time with refilling; and what the stations hold."""
@@ -114,7 +122,10 @@ class Episode:
             pairs.append(node[kept] * count + site[kept])
             metres.append(near.distance[kept])
         links, least = _least_of_each(np.concatenate(pairs), np.concatenate(metres))
-        return csr_array((shares_at(self.world, least), np.divmod(links, count)), shape=(count, count))
+        charger = self.scenario.charger
+        return csr_array(
+            (charger.shares_at(np.minimum(least, charger.range)), np.divmod(links, count)), shape=(count, count)
+        )
 
     def _collecting_time(self) -> float:
         """A charger's least seconds for each packet that reaches a head: its upload, and its share of a docking.

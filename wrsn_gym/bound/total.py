@@ -7,9 +7,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from wrsn_gym.arrays import Floats
 from wrsn_gym.bound.episode import Episode
+from wrsn_gym.bound.lifetime import lifetime_bound
 from wrsn_gym.bound.prices import energy_prices, own_energy
 from wrsn_gym.bound.profits import Lives
 from wrsn_gym.bound.stand_ins import Teams, can_follow_heads, possible_teams, stand_in_profit
+from wrsn_gym.bound.survival import survival_bound
 from wrsn_gym.errors import InputError
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.simulation import Simulation
@@ -20,7 +22,10 @@ MARGINAL = 0.15  # a sensor with a smaller profit or loss than this is worth ser
 
 
 def service_bound(scenario: Scenario, seed: int) -> float:
-    """In percent: no policy has a higher `service` in the episode of this scenario and seed."""
+    """In percent: no policy has a higher `service` in the episode of this scenario and seed.
+
+    Service is what `score.goal` counts: the sensing served, the sensors alive at the horizon, or the lifetime.
+    """
     if not isinstance(scenario, Scenario):
         raise InputError(f"service_bound takes a wrsn_gym.Scenario, got {type(scenario).__name__}")
     if not isinstance(seed, numbers.Integral) or seed < 0:
@@ -33,6 +38,8 @@ def bound_of(simulation: Simulation, seed: int) -> float:
     simulation.reset(seed)
     scenario = simulation.scenario
     episode = Episode(scenario, simulation.world)
+    if scenario.score.goal != "sensing":
+        return survival_bound(episode) if scenario.score.goal == "survival" else lifetime_bound(episode)
     return min(_energy_bound(episode), _duty_bound(episode))
 
 

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 DEFAULT_ENV = "WRSNHybrid-v0"
 SERVICE = {"service": "service %", "nonfunctional": "dead %", "travel": "travel %", "latency_hours": "latency h"}
+ON_DEMAND = {"dead_count": "dead", "request_wait_hours": "wait h", "charges": "charges", "distance": "driven m"}
+COVERAGE = {"lifetime_days": "lifetime d", "dead_count": "dead", "charges": "charges", "distance": "driven m"}
 
 
 class Entry(NamedTuple):
@@ -38,6 +40,8 @@ ENTRIES = {
     "WRSNFleet-v0": Entry("fleet"),
     "WRSNSelfSustaining-v0": Entry("self-sustaining"),
     "WRSNSelfSustaining-v1": Entry("self-sustaining-v1"),
+    "WRSNOnDemand-v0": Entry("on-demand", headline=ON_DEMAND),
+    "WRSNCoverage-v0": Entry("coverage", baselines="with-range", headline=COVERAGE),
     "WRSNInterference-v0": _with_own_engine(
         "interference", "InterferenceEnv", "lifetime_days", "storage_mb", "charging_percent", "unused_percent"
     ),

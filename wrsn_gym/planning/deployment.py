@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.inputs.weather import Weather
 from wrsn_gym.planning.composition import Source, sensor_sources
-from wrsn_gym.planning.hardware import Hardware, equip
+from wrsn_gym.planning.hardware import Hardware, equip, streams_of
 from wrsn_gym.planning.heads import place_heads
 from wrsn_gym.planning.layout import sensor_positions, target_positions
 from wrsn_gym.planning.stations import place_stations
@@ -44,14 +44,18 @@ def deploy(
     # With a layout seed, every episode must find things in the same places, whichever day it starts on.
     planned = WHOLE_YEAR if scenario.layout_seed is not None and scenario.start_day is None else months
     sensors, terrain = sensor_positions(scenario, layout_rng), Terrain(scenario, terrain_rng, recorded)
-    hardware = equip(scenario, hardware_rng)
+    targets = target_positions(scenario, sensors, target_rng)
+    hardware = equip(scenario, hardware_rng, streams_of(scenario, sensors, targets))
     sources = sensor_sources(scenario, sensors, hardware, terrain, planned, source_rng)
     is_wireless = sources == Source.WIRELESS
     wireless, demand = sensors[is_wireless], float(hardware.own_drain[is_wireless].sum())
     first = (months if scenario.head.move_monthly else planned)[0]
     heads, messages = place_heads(scenario, sensors, terrain, first, scenario.head.count)
     stay = months[:1] if scenario.station.move_monthly else planned
-    stations = place_stations(scenario, wireless, demand, terrain, stay, station_rng)
+    if scenario.station.placement == "head" and scenario.station.positions is None:
+        stations = heads[:1]
+    else:
+        stations = place_stations(scenario, wireless, demand, terrain, stay, station_rng)
     on = np.ones(len(sensors), bool)
     if scenario.adaptation.wireless_on != 1:
         on[is_wireless] = kept_on(cdist(wireless, stations).min(axis=1), scenario.adaptation.wireless_on)
@@ -63,7 +67,7 @@ def deploy(
         if scenario.station.move_monthly:
             stations = _matched(stations, place_stations(scenario, wireless, demand, terrain, [month], station_rng))
         plan.append(Month(month, heads, messages, stations))
-    return Deployment(sensors, hardware, sources, terrain, plan, target_positions(scenario, sensors, target_rng), on)
+    return Deployment(sensors, hardware, sources, terrain, plan, targets, on)
 
 
 def layout_stream(layout_seed: int) -> np.random.Generator:

@@ -37,7 +37,7 @@ def check_layout(scenario: Scenario) -> None:
     for key, metres in _ranges(scenario).items():
         near = math.pi * metres**2 / scenario.area_per_sensor * (1 if scenario.layout == "uniform" else CROWDING)
         _check_link_count(_near_count(scenario, key) * min(near, scenario.sensors), key, metres)
-    if math.pi * reach**2 / scenario.area_per_sensor < FEWEST_NEIGHBOURS:
+    if scenario.routing != "direct" and math.pi * reach**2 / scenario.area_per_sensor < FEWEST_NEIGHBOURS:
         needed = _round_up(math.sqrt(FEWEST_NEIGHBOURS * scenario.area_per_sensor / math.pi))
         raise InputError(
             f"radio_range: {reach:g} m cannot connect a random layout of one sensor per"
@@ -64,7 +64,7 @@ def sensor_positions(scenario: Scenario, rng: np.random.Generator) -> Floats:
     points, pinned = draw(scenario.sensors), len(backbone)
     points[:pinned] = backbone
     while True:
-        strays = _strays(points, scenario.radio_range)
+        strays = np.zeros(len(points), bool) if scenario.routing == "direct" else _strays(points, scenario.radio_range)
         if (loose := strays & (np.arange(len(points)) >= pinned)).any():
             points[loose] = draw(int(loose.sum()))
         elif len(bridge := _missing_bridge(scenario, points, strays)) == 0:
@@ -101,11 +101,16 @@ def _check_fixed(scenario: Scenario, sensors: Floats) -> None:
     reach = scenario.radio_range
     for key, metres in _ranges(scenario).items():
         _check_link_count(count_links(sensors, metres) * _near_count(scenario, key) / len(sensors), key, metres)
+    serves_targets = scenario.traffic.source != "sensor" and scenario.given_targets and scenario.head.positions
+    if serves_targets and scenario.routing != "direct":  # a sensor that no target needs may then stand apart
+        _check_served(scenario, sensors)
+        return
     for landmarks in _landmarks(scenario):
         _check_reached(landmarks, np.asarray(cKDTree(sensors).query(landmarks.points)[0]), "the nearest sensor")
+    if scenario.routing == "direct":
+        return
     if scenario.head.positions is not None:  # each group of sensors may have a head of its own
-        group = _groups(np.vstack([sensors, scenario.head.positions]), reach)
-        if len(rows := np.flatnonzero(~np.isin(group[: len(sensors)], group[len(sensors) :]))):
+        if len(rows := np.flatnonzero(~_has_path(scenario, sensors))):
             raise InputError(
                 f"radio_range: {reach:g} m leaves {len(rows)} of the {len(sensors)} sensors without a path to any of"
                 f" head.positions, the first in row {rows[0]}; {_round_up(connecting_range(sensors)):g} m connects all"
@@ -117,9 +122,38 @@ def _check_fixed(scenario: Scenario, sensors: Floats) -> None:
         )
 
 
+def _has_path(scenario: Scenario, sensors: Floats) -> Bools:
+    """To one of the given heads."""
+    group = _groups(np.vstack([sensors, np.array(scenario.head.positions)]), scenario.radio_range)
+    return np.isin(group[: len(sensors)], group[len(sensors) :])
+
+
+def _check_served(scenario: Scenario, sensors: Floats) -> None:
+    def out_of_range(chosen: Floats) -> Bools:
+        near = cKDTree(chosen).query_ball_point(scenario.given_targets, scenario.sensing_reach, return_length=True)
+        return np.asarray(near) == 0
+
+    unsensed, unserved = out_of_range(sensors), out_of_range(sensors[_has_path(scenario, sensors)])
+    causes = {
+        f"no sensor within the sensing_range of {scenario.sensing_reach:g} m": unsensed.sum(),
+        f"only sensors with no path to a head at the radio_range of {scenario.radio_range:g} m": (
+            unserved & ~unsensed
+        ).sum(),
+    }
+    if unserved.any():
+        raise InputError(
+            f"targets: {unserved.sum()} of the {len(unserved)} targets are unserved from the start, the first in row"
+            f" {unserved.argmax()}, so the network has no lifetime: "
+            + "; ".join(f"{count} have {cause}" for cause, count in causes.items() if count)
+        )
+
+
 def _ranges(scenario: Scenario) -> dict[str, float]:
     """Those within which pairs are listed."""
-    ranges = {"radio_range": scenario.radio_range, "charger.range": scenario.charger.range}
+    ranges = {
+        "radio_range": scenario.radio_range * (scenario.routing != "direct"),
+        "charger.range": scenario.charger.range,
+    }
     ranges["sensing_range"] = scenario.sensing_reach * bool(scenario.targets)
     return {key: metres for key, metres in ranges.items() if metres > 0}
 
@@ -134,7 +168,7 @@ def _near_count(scenario: Scenario, key: str) -> int:
 def _landmarks(scenario: Scenario) -> list[Landmarks]:
     heads = Landmarks("head.positions", np.array(scenario.head.positions or ()), "radio_range", scenario.radio_range)
     targets = Landmarks("targets", np.array(scenario.given_targets), "sensing_range", scenario.sensing_reach)
-    return [landmarks for landmarks in (heads, targets) if len(landmarks.points)]
+    return [each for each in ((targets,) if scenario.routing == "direct" else (heads, targets)) if len(each.points)]
 
 
 def _check_reached(landmarks: Landmarks, gap: Floats, from_where: str) -> None:

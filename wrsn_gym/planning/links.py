@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.spatial import cKDTree
 
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import kernel
@@ -35,6 +36,14 @@ def links_within(points: Floats, reach: float, *, include_self: bool = False) ->
     first, other, distance = np.zeros(len(points) + 1, np.int64), np.empty(room, np.int64), np.empty(room)
     _gather(points, points[order], order, windows, reach, include_self, first, other, distance)
     return Links(first, other[: first[-1]], np.sqrt(distance[: first[-1]], out=distance[: first[-1]]))
+
+
+def links_to_nearest(points: Floats, sensors: int) -> Links:
+    """Each of the first `sensors` points with the nearest of the rest, however far, in both directions."""
+    distance, head = map(np.asarray, cKDTree(points[sensors:]).query(points[:sensors]))
+    by_head = np.argsort(head, kind="stable")
+    counts = np.concatenate([[0], np.ones(sensors, np.int64), np.bincount(head, minlength=len(points) - sensors)])
+    return Links(np.cumsum(counts), np.append(sensors + head, by_head), np.append(distance, distance[by_head]))
 
 
 def count_links(points: Floats, reach: float) -> int:

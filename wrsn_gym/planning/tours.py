@@ -59,6 +59,12 @@ def unordered_route(count: int) -> Ints:
 def shorten(table: Floats, route: Ints) -> None:
     """Reorder the inside of `route`, in place, into a short path between its two ends."""
     _go_to_nearest(table, route)
+    improve(table, route)
+
+
+@kernel
+def improve(table: Floats, route: Ints) -> None:
+    """Make 2-opt and or-opt moves, in place, until none is left."""
     while _uncross(table, route) or _move_runs(table, route):
         pass
 

@@ -1,4 +1,4 @@
-"""Scenarios in TOML: the presets behind the env ids, and users' own files."""
+"""Scenario files: the presets behind the env ids, users' own TOML, and other projects' networks."""
 
 import os
 import tomllib
@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.inputs.climate import CLIMATES
+from wrsn_gym.inputs.networks import ForeignNetwork, read_network
 from wrsn_gym.inputs.text import read_text
 from wrsn_gym.scenario.validation import WholeScenario
 
@@ -26,7 +27,7 @@ def resolve(model: type[Model], preset: str, scenario: Any = None, **changes: An
     if isinstance(scenario, model):
         return scenario.replace(**changes) if changes else scenario
     if scenario is not None and not isinstance(scenario, str | os.PathLike):
-        raise InputError(f"scenario: must be a {model.__name__} or the path of a TOML file, got {scenario!r}")
+        raise InputError(f"scenario: must be a {model.__name__} or the path of a scenario file, got {scenario!r}")
     base = _overlay(model(), PRESETS / f"{preset}.toml")
     if scenario in VARIANTS:
         scenario = PRESETS / f"{scenario}.toml"
@@ -36,6 +37,8 @@ def resolve(model: type[Model], preset: str, scenario: Any = None, **changes: An
 def _overlay(base: Model, path: Path) -> Model:
     text = read_text(path)
     try:
+        if (network := read_network(path, text)) is not None:
+            return _with_network(base, network)
         values = tomllib.loads(text)
         version = values.pop("format", FORMAT)
         if version != FORMAT:
@@ -47,3 +50,9 @@ def _overlay(base: Model, path: Path) -> Model:
         return base.replace(**values)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _with_network(base: Model, network: ForeignNetwork) -> Model:
+    if getattr(getattr(base, "score", None), "goal", None) != network.goal:
+        raise InputError(f"this is a network for {network.env_id}, whose constants it needs; open it in that env")
+    return base.replace(**network.changes)

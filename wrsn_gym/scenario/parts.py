@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from wrsn_gym.arrays import Floats
 from wrsn_gym.errors import naming
 from wrsn_gym.scenario.validation import (
     Fraction,
@@ -44,6 +45,7 @@ class Sensor(Parameters):
     amplifier_energy: NonNegative = 0.0  # more to send a packet, per square metre of the distance
     multipath_energy: NonNegative = 0.0  # or per metre to the fourth, where that is more
     drain: Annotated[Spread, number_or_range(1e12, may_be_zero=True)] = 0.0  # on top of sensing and radio
+    drain_scale: Literal["linear", "log"] = "linear"  # on which a range of drains is drawn evenly
     dead_below: NonNegative = 0.0
     revives: bool = True
     request_below: Fraction = 0.5
@@ -54,6 +56,8 @@ class Sensor(Parameters):
     def _ordered(self) -> Self:
         if self.initial_charge[0] > self.initial_charge[1]:
             raise ValueError(f"initial_charge must be [lowest, highest], got {list(self.initial_charge)}")
+        if self.drain_scale == "log" and isinstance(self.drain, tuple) and self.drain[0] == 0:
+            raise ValueError(f"drain_scale 'log' needs a drain above 0, got {list(self.drain)}")
         return self
 
 
@@ -110,6 +114,7 @@ class Traffic(Parameters):
     """The packets of each sensor, and the control messages."""
 
     packets_per_minute: Annotated[Spread, number_or_range(MOST_PACKETS, may_be_zero=True)] = 3.0
+    source: Literal["sensor", "each-target", "any-target"] = "sensor"  # what a sensor sends that many packets for
     poisson: bool = True
     epoch: Annotated[float, Field(ge=60, le=86400)] = 3600.0
     packet_bits: Positive = 80.0
@@ -159,7 +164,8 @@ class Charger(Parameters):
     power: Positive = 0.72  # fills a sensor in 78 minutes
     speed: Positive = 1.0
     move_energy: NonNegative = 5.0  # per metre
-    docking_time: Annotated[float, Field(ge=1, le=86400)] = 60.0
+    docking_time: Annotated[float, Field(ge=0, le=86400)] = 60.0
+    wait_unit: Annotated[float, Field(ge=1, le=86400)] = 300.0  # the shortest wait; the others are its multiples
     interference_radius: NonNegative = 0.0
     efficiency: Annotated[float, Field(ge=1e-6, le=1)] = 1.0  # the share of what it spends that arrives
     range: Annotated[float, Field(ge=0, le=1e6)] = 0.0  # 0: it charges only the node that it was sent to
@@ -169,6 +175,10 @@ class Charger(Parameters):
     def arriving_power(self) -> float:
         """Watts into the node at which it stands."""
         return self.power * self.efficiency
+
+    def shares_at(self, metres: Floats) -> Floats:
+        """Of that power, at these distances from the node."""
+        return (self.falloff / (metres + self.falloff)) ** 2 * (metres <= self.range)
 
 
 class Courier(Parameters):
@@ -185,7 +195,7 @@ class Station(Parameters):
     count: Annotated[int, Field(ge=1, le=MAX_STATIONS)] = 1
     positions: GivenPoints = None  # in place of `placement`
     kind: Literal["mains", "harvesting"] = "mains"
-    placement: Literal["centre", "random", "joint", "joint-ddr", "max-energy", "min-travel"] = "centre"
+    placement: Literal["centre", "head", "random", "joint", "joint-ddr", "max-energy", "min-travel"] = "centre"
     precision: Annotated[int, Field(ge=1, le=200)] = 10  # a region has about this many cells a side
     metres_per_watt: Annotated[float | None, Field(ge=0, le=1e12)] = None  # None: what the driving really costs
     even_income: bool = False  # shift the regions' borders until they harvest alike
@@ -214,7 +224,9 @@ class Station(Parameters):
             raise ValueError("move_monthly cannot move stations that positions has fixed")
         if (cells := self.count * self.precision**2) > MAX_STATION_CELLS:
             raise ValueError(f"count * precision^2 must be at most {MAX_STATION_CELLS:,}, got {cells:,}")
-        if self.even_income and self.placement in ("centre", "random"):
+        if self.placement == "head" and self.positions is None and (self.count > 1 or self.move_monthly):
+            raise ValueError("placement 'head' is for one station that does not move; for more, choose 'centre'")
+        if self.even_income and self.placement in ("centre", "head", "random"):
             raise ValueError(f"even_income needs a placement by regions, such as 'joint'; got {self.placement!r}")
         return self
 
@@ -242,7 +254,8 @@ class Stress(Parameters):
 
 
 class Score(Parameters):
-    """score = service - travel_weight * travel - latency_weight * latency_hours."""
+    """score = service - travel_weight * travel - latency_weight * latency_hours. `goal` says what counts as service."""
 
+    goal: Literal["sensing", "survival", "lifetime"] = "sensing"
     travel_weight: NonNegative = 0.5
     latency_weight: NonNegative = 0.5

@@ -45,7 +45,7 @@ class Scenario(WholeScenario):
     positions: Annotated[Points | None, Field(repr=False)] = None
     sensor_table: Annotated[SensorTable | None, Field(repr=False)] = None
     radio_range: Annotated[float, Field(gt=0, le=1e6)] = 12.0
-    routing: Literal["adaptive", "fixed", "bounded", "shortest"] = "adaptive"
+    routing: Literal["adaptive", "fixed", "bounded", "shortest", "direct"] = "adaptive"
     targets: Annotated[int | Points, Field(repr=False)] = 0
     sensing_range: Annotated[float | None, Field(gt=0, le=1e6)] = None  # None: half the radio range
     weather: str = "long-island"
@@ -151,8 +151,7 @@ class Scenario(WholeScenario):
             raise ValueError(
                 "charger.interference_radius needs sensor.backlog_packets above 0, to store what is jammed"
             )
-        if self.until == "coverage_lost" and not self.targets:
-            raise ValueError("until 'coverage_lost' needs targets: a number, or a table of x and y")
+        self._check_task()
         if self.layout != "uniform" and self.positions is not None:
             raise ValueError(f"layout {self.layout!r} cannot place sensors whose positions are given")
         self._check_batteries()
@@ -160,6 +159,21 @@ class Scenario(WholeScenario):
         if self.adaptation.duty == "forecast":
             self._check_forecast()
         return self
+
+    def _check_task(self) -> None:
+        for key, value, needs_targets in (
+            ("until", self.until, self.until == "coverage_lost"),
+            ("traffic.source", self.traffic.source, self.traffic.source != "sensor"),
+        ):
+            if needs_targets and not self.targets:
+                raise ValueError(f"{key} {value!r} needs targets: a number, or a table of x and y")
+        if self.score.goal == "survival" and self.until != "horizon":
+            raise ValueError(
+                f"score.goal 'survival' counts who is alive at the horizon, which until {self.until!r} may not reach;"
+                " to score how long the network lasts, set score.goal to 'lifetime'"
+            )
+        if self.routing == "direct" and self.head.kind == "solar" and self.head.reselect:
+            raise ValueError("routing 'direct' has no links to a stand-in head; set head.reselect to false")
 
     def _check_forecast(self) -> None:
         share, epoch = self.harvesting.task_share, self.traffic.epoch

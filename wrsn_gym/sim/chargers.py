@@ -10,6 +10,8 @@ from wrsn_gym.sim.phases import begin_phase, charger_energy_at
 from wrsn_gym.sim.records import NOBODY, Phase, Record, World
 from wrsn_gym.sim.stations import settle_station
 
+LEAST_STAY = 1.0  # seconds. A shorter visit that moves no energy becomes a wait, or a policy could stop the clock
+
 
 @kernel
 def wait(state: Record, charger: Record, seconds: float) -> None:
@@ -57,6 +59,8 @@ def _arrive(world: World, charger: Record) -> None:
         packets = empty_buffer(rules, state, world.nodes[charger.site])
         charger.cargo += packets
     seconds = rules.docking_time + packets * rules.packet_time + charger.to_take / rules.refill_power
+    if seconds < LEAST_STAY and charger.to_give + charger.to_take == 0:
+        seconds = rules.wait_unit
     begin_phase(state, charger, Phase.DOCKED, seconds, 0.0)
     charger.x, charger.y = charger.goal_x, charger.goal_y
 

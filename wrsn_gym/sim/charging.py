@@ -5,19 +5,12 @@ The charger pays for all that arrives, and for its loss. A neighbour that is ful
 
 import numpy as np
 
-from wrsn_gym.arrays import Floats
 from wrsn_gym.compiled import inlined, kernel, merged
 from wrsn_gym.sim.life import come_up
 from wrsn_gym.sim.nodes import close_request, refresh, request_level, settle, watch_battery
 from wrsn_gym.sim.phases import begin_phase, charger_energy_at
 from wrsn_gym.sim.records import Phase, Record, World
 from wrsn_gym.sim.stations import to_station
-
-
-def shares_at(world: World, metres: Floats) -> Floats:
-    """Of the power, at these distances within the range."""
-    falloff = world.rules["falloff"][0]
-    return np.asarray((falloff / (metres + falloff)) ** 2)
 
 
 @merged

@@ -1,7 +1,8 @@
 """Targets. One is covered while a sensor within sensing range of it is alive and has a route."""
 
 from wrsn_gym.compiled import kernel
-from wrsn_gym.sim.records import Status, World
+from wrsn_gym.sim.records import Goal, Status, World
+from wrsn_gym.sim.vital import mark_vital
 
 
 @kernel
@@ -18,3 +19,5 @@ def check_coverage(world: World) -> None:
     if state.uncovered > 0:
         state.first_loss = min(state.first_loss, state.time)
         state.terminated |= world.rules[0].stop_at_lost_coverage
+    if world.rules[0].goal == Goal.LIFETIME:
+        mark_vital(world)

@@ -9,6 +9,7 @@ from wrsn_gym.sim.chargers import end_phase
 from wrsn_gym.sim.charging import spread_all_charges
 from wrsn_gym.sim.courier import courier_arrives
 from wrsn_gym.sim.coverage import check_coverage
+from wrsn_gym.sim.goals import service_so_far
 from wrsn_gym.sim.life import come_up, go_down, switch_release
 from wrsn_gym.sim.nodes import (
     refresh,
@@ -47,7 +48,7 @@ def start(world: World) -> None:
 def step(world: World, site: int, level: int, approach: int) -> Outcome:
     """Give the deciding charger its order and run until a charger is free."""
     rules, state = world.rules[0], world.state[0]
-    time, served_time, distance, waiting_time = state.time, state.served_time, state.distance, state.waiting_time
+    time, service, distance, waiting_time = state.time, service_so_far(rules, state), state.distance, state.waiting_time
     legal = give_order(world, site, level, approach)
     state.orders, state.masked_orders = state.orders + 1, state.masked_orders + (not legal)
     free = _first_free(world.chargers)
@@ -57,7 +58,7 @@ def step(world: World, site: int, level: int, approach: int) -> Outcome:
     if free != NOBODY:
         state.deciding = free
     return (
-        (state.served_time - served_time) * rules.service_points,
+        (service_so_far(rules, state) - service) * rules.service_points,
         (distance - state.distance) * rules.travel_points,
         (waiting_time - state.waiting_time) * rules.latency_points,
         state.time - time,

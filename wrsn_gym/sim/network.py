@@ -15,6 +15,7 @@ from wrsn_gym.sim.records import NO_ROUTE, NOBODY, Records, Status, World
 from wrsn_gym.sim.rounds import likely_period
 from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
+from wrsn_gym.sim.vital import mark_vital
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -107,6 +108,22 @@ class Network:
     def target_covered(self) -> Bools:
         """A sensor within sensing range of it is alive and has a route."""
         return _frozen(self._simulation.world.targets["covered"].copy())
+
+    @property
+    def vital(self) -> Bools:
+        """The sensors whose death would lose a target, or without targets all the living."""
+        world = self._simulation.world
+        if self.scenario.score.goal != "lifetime":  # nothing else needs it at every death
+            mark_vital(world)
+        return self._column("vital")
+
+    @property
+    def target_sensors(self) -> list[Ints]:
+        """For each target, the sensors within sensing range of it, alive or not."""
+        world = self._simulation.world
+        return [
+            _frozen(world.links[first:end].astype(np.int64)) for first, end in world.targets[["first_link", "end_link"]]
+        ]
 
     @property
     def parent(self) -> Ints:

@@ -10,7 +10,6 @@ from wrsn_gym.sim.stations import stored_at, to_station
 
 FULL = 20  # levels are twentieths of a battery, from 0 to this
 BEARINGS = 32
-WAIT_UNIT = 300.0  # seconds
 LEAST_BUFFER = 0.01  # the share of its buffer that makes a working head worth a visit
 
 
@@ -64,7 +63,7 @@ def give_order(world: World, site: int, level: int, approach: int) -> bool:
     rules, state = world.rules[0], world.state[0]
     charger = world.chargers[state.deciding]
     if site == rules.wait_site:
-        wait(state, charger, (level + 1) * WAIT_UNIT)
+        wait(state, charger, (level + 1) * rules.wait_unit)
         return True
     if site >= rules.first_station:
         station = world.stations[site - rules.first_station]
@@ -74,7 +73,7 @@ def give_order(world: World, site: int, level: int, approach: int) -> bool:
             return True
     elif 0 <= site < len(world.nodes) and _visit(world, charger, site, level, approach):
         return True
-    wait(state, charger, WAIT_UNIT)
+    wait(state, charger, rules.wait_unit)
     return False
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from wrsn_gym.arrays import Floats
 from wrsn_gym.planning.composition import Source
 from wrsn_gym.planning.deployment import Deployment, Month
-from wrsn_gym.planning.links import links_within
+from wrsn_gym.planning.links import links_to_nearest, links_within
 from wrsn_gym.planning.tours import shortest_order
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.records import NOBODY, PLACE, TARGET, Records
@@ -24,7 +24,10 @@ def lay_out(scenario: Scenario, deployment: Deployment) -> tuple[Records, Record
     for row, month in zip(places, deployment.months, strict=True):
         points = np.concatenate([sensors, month.heads, month.stations])
         if not links or scenario.head.move_monthly:
-            neighbours = links_within(points[:nodes], scenario.radio_range)
+            if scenario.routing == "direct":
+                neighbours = links_to_nearest(points[:nodes], len(sensors))
+            else:
+                neighbours = links_within(points[:nodes], scenario.radio_range)
             bounds = neighbours.first + sum(map(len, links))
             links.append(neighbours.nearest_first().astype(np.int32))
         row["x"], row["y"] = points.T

@@ -40,6 +40,12 @@ class DutyRule(IntEnum):
     FORECAST = 3
 
 
+class Goal(IntEnum):
+    SENSING = 0
+    SURVIVAL = 1
+    LIFETIME = 2
+
+
 _RECORD_TYPES: list[np.dtype[Any]] = []
 
 
@@ -122,6 +128,7 @@ NODE = record_type(
     next_in_cell="i4",  # a ring of those that are switched on
     source="u1",
     switched_on="?",
+    vital="?",  # its death would end the network's lifetime; kept up only where that is the goal
     padding="(3,)f8",  # to a whole, odd number of cache lines
 )
 
@@ -179,6 +186,8 @@ RULES = record_type(
     first_station="i8",  # sites: sensors, head slots, stations, wait
     wait_site="i8",
     horizon="f8",
+    goal="i8",
+    has_targets="?",
     stop_at_first_death="?",
     stop_at_lost_coverage="?",
     fixed_routing="?",
@@ -225,6 +234,7 @@ RULES = record_type(
     speed="f8",
     move_energy="f8",
     docking_time="f8",
+    wait_unit="f8",
     interference_radius="f8",
     refill_power="f8",
     least_refill="f8",

@@ -8,7 +8,7 @@ from wrsn_gym.planning.income import wireless_income
 from wrsn_gym.scenario.parts import Adaptation
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.orders import FULL
-from wrsn_gym.sim.records import RULES, DutyRule, Records
+from wrsn_gym.sim.records import RULES, DutyRule, Goal, Records
 from wrsn_gym.sim.traffic import poisson_rows, poisson_table
 from wrsn_gym.units import DAY, HOUR
 
@@ -27,6 +27,8 @@ def rules_of(scenario: Scenario) -> Records:
         "first_station": first_station,
         "wait_site": first_station + scenario.station.count,
         "horizon": horizon,
+        "goal": Goal[score.goal.upper()],
+        "has_targets": bool(scenario.targets),
         "stop_at_first_death": scenario.until == "first_death",
         "stop_at_lost_coverage": scenario.until == "coverage_lost",
         "fixed_routing": scenario.routing == "fixed",
@@ -72,6 +74,7 @@ def rules_of(scenario: Scenario) -> Records:
         "speed": charger.speed,
         "move_energy": charger.move_energy,
         "docking_time": charger.docking_time,
+        "wait_unit": charger.wait_unit,
         "interference_radius": charger.interference_radius,
         "refill_power": scenario.station.refill_power or np.inf,
         "least_refill": min(charger.capacity, scenario.station.capacity) / FULL,

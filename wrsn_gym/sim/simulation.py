@@ -12,6 +12,7 @@ from wrsn_gym.planning.layout import check_layout
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.build import build_world
 from wrsn_gym.sim.engine import settle_all
+from wrsn_gym.sim.goals import service_so_far
 from wrsn_gym.sim.records import World, restore_dtype
 from wrsn_gym.sim.rules import rules_of
 from wrsn_gym.units import DAY, HOUR
@@ -46,9 +47,9 @@ class Simulation:
         self._world = build_world(self.scenario, self.rules, self._recorded, seed)
 
     def progress(self) -> tuple[float, float]:
-        """Seconds gone, and the seconds of sensing served in them."""
-        state = self.world.state
-        return state["time"].item(), state["served_time"].item()
+        """Seconds gone, and the service in them, in seconds of one sensor."""
+        state = self.world.state[0]
+        return float(state["time"]), service_so_far(self.world.rules[0], state)
 
     def books(self) -> dict[str, dict[str, float]]:
         """The episode's metrics and its two ledgers. Shares are of the whole horizon, even if it ended sooner."""
@@ -60,7 +61,7 @@ class Simulation:
         sensors, horizon = world.nodes[: scenario.sensors], scenario.days * DAY
         offered_time = scenario.sensors * horizon
         moving_energy = state["distance"] * scenario.charger.move_energy
-        service = min(100 * state["served_time"] / offered_time, 100.0)  # the sum can round to just above
+        service = min(100 * self.progress()[1] / offered_time, 100.0)  # the sum can round to just above
         travel = 100 * moving_energy / (scenario.chargers * scenario.charger.power * horizon)
         latency = _ratio(state["waiting_time"], offered_time * world.rules["packet_rate"][0] * HOUR, 0.0)
         uptime = state["time"] - sensors["down_time"]

@@ -25,8 +25,8 @@ BUSY_FROM = 0.5  # the share of the fleet's power that the sensors draw; below i
 class Dispatcher(Settings, ABC):
     """A sensor asks for energy below `threshold` of its capacity. Heads are emptied every `data_period_hours`."""
 
-    threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, most=1)
-    dying_hours: float = setting(24.0, 0.5, 2.0, 6.0, 12.0, 24.0, 48.0)  # or with less than this to live
+    threshold: float = setting(0.5, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, most=1)
+    dying_hours: float = setting(24.0, 0.5, 1.0, 2.0, 6.0, 12.0, 24.0, 48.0)  # or with less than this to live
     ample_threshold: float = setting(0.0, 0.0, 0.02, 0.1, most=1)  # if not 0, `threshold` where it is not busy
     ample_dying_hours: float = setting(0.0, 0.0, 2.0, 6.0, 12.0)  # if not 0, `dying_hours` where it is not busy
     data_period_hours: float = setting(0.0, 0.0, 1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 16.0)  # 0: `network.data_period`

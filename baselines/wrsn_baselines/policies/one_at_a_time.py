@@ -33,7 +33,7 @@ class Greedy(Dispatcher):
 class ByRule(Dispatcher):
     """Gives `level` twentieths of a battery to the request that a rule picks."""
 
-    level: int = setting(FULL, 6, 8, 10, 13, 16, FULL, least=1, most=FULL)
+    level: int = setting(FULL, 2, 4, 6, 8, 10, 13, 16, FULL, least=1, most=FULL)
 
     def serve(self, now: Situation) -> Ints | None:
         requests = self.requests(now)

@@ -8,6 +8,7 @@ import numpy as np
 from wrsn_baselines.algorithms.triage import Weights, best_charge
 from wrsn_baselines.policies.data_round import DataClock, DataRound
 from wrsn_baselines.policies.dispatcher import Dispatcher
+from wrsn_baselines.policies.rescue import Backbone, Rescue
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Ints
@@ -43,13 +44,35 @@ class Triage(Dispatcher):
     crowding: float = setting(0.05, 0.0, 0.01, 0.025, 0.05, 0.1, 0.2)  # shortens charges per urgent node and charger
     patience: float = setting(0.8, 0.0, 0.5, 0.6, 0.7, 0.8, 0.9, most=1)  # with energy to spare, for a fuller charge
 
+    # These alone apply where the goal is survival or lifetime.
+    utilisation: float = setting(
+        0.9, 0.8, 0.84, 0.87, 0.9, 0.92, 0.94, 0.96, 1.0, most=1
+    )  # of the chargers' time, to count on
+    lead: float = setting(4.0, 1.0, 2.0, 3.0, 4.0, 6.0, 9.0, 14.0)  # twentieths to reckon for a pressing visit
+    least_level: int = setting(4, 1, 2, 3, 4, 6, 8, 12, least=1, most=FULL)  # of a charge that others cut short
+    haste: float = setting(1.0, 0.0, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0)  # more worth for a sensor that is about to die
+    detour: float = setting(2.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)  # scales the cost of driving
+    spread: float = setting(1.5, 1.0, 1.25, 1.5, 2.0, 3.0, least=1)  # above 1, it keeps relays that share a load
+    slack: float = setting(0.0, -0.03, -0.01, 0.0, 0.01, 0.03, 0.1, least=-1)  # more load that a death may bring
+    outlook: float = setting(1.0, 0.5, 0.7, 1.0, 1.5, 2.0, 4.0, least=0.01)  # scales the lifetime that it plans for
+
     def reset(self, env: Any) -> None:
         super().reset(env)
         self._clock = DataClock(self._data_period, self._env.scenario.days * DAY)
         self._data_round = DataRound(self._clock, cut_corners=True)
         self._priced_at = -np.inf
+        self._rescue = Rescue(*(float(getattr(self, name)) for name in Rescue._fields))
+        if self._env.scenario.score.goal == "lifetime":
+            self._backbone = Backbone(self._env.network, self._rescue)
 
     def serve(self, now: Situation) -> Ints | None:
+        if now.scenario.score.goal == "survival":
+            return self._rescue.for_survival(now)
+        if now.scenario.score.goal == "lifetime":
+            return self._rescue.for_lifetime(now, *self._backbone.of(now))
+        return self._for_sensing(now)
+
+    def _for_sensing(self, now: Situation) -> Ints | None:
         scenario, network = now.scenario, now.network
         if now.time >= self._priced_at + REPRICE_EVERY:
             self._reprice(now)

@@ -113,7 +113,7 @@ def score_so_far(simulation: Simulation) -> float:
     """The sum of the rewards up to now."""
     rules, state = simulation.world.rules[0], simulation.world.state[0]
     costs = state["distance"] * rules["travel_points"] + state["waiting_time"] * rules["latency_points"]
-    return float(state["served_time"] * rules["service_points"] - costs)
+    return float(simulation.progress()[1] * rules["service_points"] - costs)
 
 
 def _standing(simulation: Simulation) -> str:

@@ -18,6 +18,7 @@ class SiteColumn(IntEnum):
     HOPS = 9
     CARRIED = 10
     BUFFER = 11
+    VITAL = 11  # of a sensor that is no head, where the goal is lifetime
 
 
 class ChargerColumn(IntEnum):
@@ -71,6 +72,7 @@ class CandidateColumn(IntEnum):
     FULL_LIFETIME = 7
     HOPS = 8
     PLANNED_HOPS = 9
+    VITAL = 9  # in its place, where the goal is lifetime
     CARRIED = 10
     RESCUES = 11
     ROUTE_LIFETIME = 12
@@ -89,6 +91,7 @@ class DispatchColumn(IntEnum):
     NEED = 5
     HOPS = 6
     PLANNED_HOPS = 7
+    VITAL = 7  # in its place, where the goal is lifetime
     CARRIED = 8
     COST = 9
     LEGAL = 10  # with candidates="all" only

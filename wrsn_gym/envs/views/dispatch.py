@@ -8,7 +8,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
-from wrsn_gym.compiled import compiled, inlined, kernel, pinned, whole
+from wrsn_gym.compiled import compiled, inlined, kernel, pinned
 from wrsn_gym.envs.views.chores import blank_chores, next_chore
 from wrsn_gym.envs.views.columns import DispatchColumn, DispatchNetworkColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
@@ -17,18 +17,21 @@ from wrsn_gym.envs.views.features import (
     HALF_DAYS_LEFT,
     HALF_DISTANCE_HOPS,
     HALF_DYING,
+    expected_drain,
     hops_feature,
     is_dying,
+    need_feature,
     squash,
+    standing_feature,
 )
 from wrsn_gym.envs.views.ranking import Keys, blank_keys, sort_into_groups, take_best
 from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
 from wrsn_gym.errors import InputError
 from wrsn_gym.sim.budget import NO_ROUTE_HOPS
 from wrsn_gym.sim.engine import Outcome, step
-from wrsn_gym.sim.nodes import energy_at, mean_drain, usable_at
+from wrsn_gym.sim.nodes import energy_at, usable_at
 from wrsn_gym.sim.orders import distance_to, may_charge, spare_energy
-from wrsn_gym.sim.records import NOBODY, Records, World
+from wrsn_gym.sim.records import NOBODY, Goal, Records, World
 from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.units import DAY, HOUR
@@ -194,7 +197,7 @@ def _choose(world: World, sites: Ints, keys: Keys) -> tuple[int, int]:
 
     A group that is short leaves its rows to the others. If all are short, the list is repeated.
     """
-    all_dead, all_dying, all_low, _ = sort_into_groups(world, keys, world.rules[0].request_below)
+    all_dead, all_dying, all_low, _, short_lived = sort_into_groups(world, keys, world.rules[0].request_below)
     listed, dead, dying, low = min(len(sites), all_dead + all_dying + all_low), 0, 0, 0
     while dead + dying + low < listed:
         dying += dying < all_dying
@@ -205,7 +208,7 @@ def _choose(world: World, sites: Ints, keys: Keys) -> tuple[int, int]:
     take_best(keys[2, :all_low], sites[dead + dying : listed])
     for row in range(listed, len(sites)):
         sites[row] = sites[row - listed] if listed > 0 else NOBODY
-    return listed, all_dying
+    return listed, short_lived
 
 
 @kernel
@@ -232,17 +235,18 @@ def _describe(world: World, index: int, row: Floats32) -> None:
     rules, state, node = world.rules[0], world.state[0], world.nodes[index]
     own, energy = world.chargers[state.deciding], energy_at(node, state.time)
     _, hops, carried = route_if_alive(world, index)
-    drain = mean_drain(node, carried)
+    drain = expected_drain(rules, node, carried)
     cost = node.own_drain + max(min(hops, NO_ROUTE_HOPS) - 1, 0) * node.hop_drain
+    cost = cost if rules.goal == Goal.SENSING else drain
     distance, usable = distance_to(own, node.x, node.y), usable_at(node, state.time) * node.alive
     row[DispatchColumn.DISTANCE] = _signed(squash(distance, HALF_DISTANCE_HOPS * rules.radio_range))
     row[DispatchColumn.ALIVE] = _signed(node.alive)
     row[DispatchColumn.CHARGE] = _signed(energy / node.capacity)
     row[DispatchColumn.HOURS_TO_LIVE] = _signed(squash(usable, HALF_HOURS_TO_LIVE * drain))
     row[DispatchColumn.DAYS_TO_LIVE] = _signed(squash(usable, HALF_DAYS_TO_LIVE * drain))
-    row[DispatchColumn.NEED] = _signed(min(max(drain * (rules.horizon - state.time) - usable, 0.0) / node.capacity, 1))
+    row[DispatchColumn.NEED] = _signed(need_feature(rules, node, drain * (rules.horizon - state.time) - usable))
     row[DispatchColumn.HOPS] = _signed(hops_feature(hops))
-    row[DispatchColumn.PLANNED_HOPS] = _signed(hops_feature(whole(node.planned_hops)))
+    row[DispatchColumn.PLANNED_HOPS] = _signed(standing_feature(rules, node))
     row[DispatchColumn.CARRIED] = _signed(squash(carried, HALF_CARRIED))
     row[DispatchColumn.COST] = _signed(squash(cost, state.demand / rules.sensors))
 

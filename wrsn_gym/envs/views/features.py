@@ -1,10 +1,10 @@
 """What both views have in common: the scales of their features, and the network-wide values."""
 
 from wrsn_gym.arrays import Floats32
-from wrsn_gym.compiled import kernel
+from wrsn_gym.compiled import kernel, whole
 from wrsn_gym.envs.views.columns import NetworkColumn
-from wrsn_gym.sim.nodes import energy_at
-from wrsn_gym.sim.records import NO_ROUTE, Record, World
+from wrsn_gym.sim.nodes import energy_at, mean_drain
+from wrsn_gym.sim.records import NO_ROUTE, Goal, Record, World
 from wrsn_gym.sim.stations import stored_at, to_station
 from wrsn_gym.units import DAY, HOUR
 
@@ -40,6 +40,25 @@ def is_dying(node: Record, energy: float) -> bool:
 @kernel
 def hops_feature(hops: int) -> float:
     return squash(hops, HALF_HOPS) if hops < NO_ROUTE else 1.0
+
+
+@kernel
+def standing_feature(rules: Record, node: Record) -> float:
+    """`PLANNED_HOPS`, or `VITAL`."""
+    return (1.0 if node.vital else 0.0) if rules.goal == Goal.LIFETIME else hops_feature(whole(node.planned_hops))
+
+
+@kernel
+def expected_drain(rules: Record, node: Record, carried: int) -> float:
+    """Watts. With the other goals a living sensor's own deadline is what counts, so its present drain is taken."""
+    return float(node.drain) if rules.goal != Goal.SENSING and node.alive else mean_drain(node, carried)
+
+
+@kernel
+def need_feature(rules: Record, node: Record, joules: float) -> float:
+    """From what it lacks to last to the horizon. With the other goals that is often many batteries, and matters."""
+    batteries: float = max(joules, 0.0) / node.capacity
+    return min(batteries, 1.0) if rules.goal == Goal.SENSING else squash(batteries, 1.0)
 
 
 @kernel

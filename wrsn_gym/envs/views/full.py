@@ -27,7 +27,7 @@ from wrsn_gym.sim.engine import Outcome, step
 from wrsn_gym.sim.nodes import buffer_at, energy_at
 from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_charge, may_collect, may_dock, spare_energy
 from wrsn_gym.sim.phases import charger_energy_at, position_at, still_to_give
-from wrsn_gym.sim.records import NOBODY, Phase, World
+from wrsn_gym.sim.records import NOBODY, Goal, Phase, World
 from wrsn_gym.sim.simulation import Simulation
 
 
@@ -174,6 +174,8 @@ def _describe_nodes(world: World, sites: Floats32, network: Floats32, mask: Bool
         row[SiteColumn.HOPS] = hops_feature(node.hops)
         row[SiteColumn.CARRIED] = squash(node.carried, HALF_CARRIED)
         row[SiteColumn.BUFFER] = min(packets * per_packet, 1.0)
+        if rules.goal == Goal.LIFETIME and not node.is_head:
+            row[SiteColumn.VITAL] = node.vital
     describe_network(world, fullest, dying, network)
 
 

@@ -9,17 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Ints
-from wrsn_gym.compiled import kernel, whole
-from wrsn_gym.envs.views.features import DYING_WITHIN
-from wrsn_gym.sim.orders import may_charge, spare_energy
+from wrsn_gym.compiled import kernel, merged, whole
+from wrsn_gym.envs.views.features import DYING_WITHIN, is_dying
+from wrsn_gym.sim.nodes import energy_at
+from wrsn_gym.sim.orders import distance_to, may_charge, spare_energy
 from wrsn_gym.sim.processor import BLOCK, block
-from wrsn_gym.sim.records import NOBODY, World
+from wrsn_gym.sim.records import NOBODY, Goal, World
 from wrsn_gym.sim.simulation import Simulation
 
 NEED_WEIGHT = 6.0  # radio ranges of driving per battery of charge
+DEADLINE_WEIGHT = 12.0  # and per battery that a sensor lacks, or per time to fill one that it has left to live
+PRESSING_FILLS = 3.0  # a sensor that has time for fewer is about to die
+SPARE_RANKS = 20.0  # at the bottom, for those who need nothing
 RANK_STEPS, HIGHEST_RANK, SITES = 128, 255.0, 2**17  # together they fill a key
 
 Keys: TypeAlias = NDArray[np.uint32]
+Counts: TypeAlias = tuple[int, int, int, int, int]
 
 
 def blank_keys(simulation: Simulation) -> Keys:
@@ -27,10 +32,18 @@ def blank_keys(simulation: Simulation) -> Keys:
 
 
 @kernel
-def sort_into_groups(world: World, keys: Keys, low_below: float) -> tuple[int, int, int, int]:
-    """Fill the rows of `keys` with the dead, dying and low nodes that can be charged, and with the eventful nodes.
+def sort_into_groups(world: World, keys: Keys, low_below: float) -> Counts:
+    """Fill the rows of `keys` with three groups of nodes that can be charged, and with the eventful nodes.
 
-    Returns how many each row holds. A node is low at up to `low_below` of its capacity.
+    Returns how many each row holds, and how many are dying. A node is low at up to `low_below` of its capacity.
+    """
+    is_sensing = world.rules[0].goal == Goal.SENSING
+    return _sort_for_sensing(world, keys, low_below) if is_sensing else _sort_by_deadline(world, keys, low_below)
+
+
+@merged
+def _sort_for_sensing(world: World, keys: Keys, low_below: float) -> Counts:
+    """The dead, the dying and the low.
 
     This is much of a step's time. It mostly reads one cache line of each node, and takes the roots and quotients of a
     block of nodes together. So that it need not branch, every node is written to the end of every row, and only its
@@ -66,7 +79,42 @@ def sort_into_groups(world: World, keys: Keys, low_below: float) -> tuple[int, i
     for row, size in ((dead_keys, dead), (dying_keys, dying), (low_keys, low)):
         for place in range(size):
             row[place] = key_of[row[place]]
-    return whole(dead), whole(dying), whole(low), whole(eventful)
+    return whole(dead), whole(dying), whole(low), whole(eventful), whole(dying)
+
+
+@merged
+def _sort_by_deadline(world: World, keys: Keys, low_below: float) -> Counts:
+    """The dead, the pressing, and the others that are low or would not last to the horizon.
+
+    For survival the pressing are those about to die, and the best lack least. For lifetime they are the vital, and
+    the best have least time left.
+    """
+    rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
+    dead = pressing = others = eventful = dying = 0
+    for index in range(len(world.nodes)):
+        node = world.nodes[index]
+        keys[3, eventful], eventful = index, eventful + node.eventful
+        if not node.chargeable:
+            continue
+        energy, distance = energy_at(node, time), distance_to(own, node.x, node.y)
+        if not may_charge(node, energy, spare_energy(rules, own, node, distance)):
+            continue
+        usable, filling = energy - node.dead_below, node.capacity / rules.charge_power
+        lacking, dying = node.drain * (rules.horizon - time) - usable, dying + (node.alive & is_dying(node, energy))
+        if node.alive and lacking <= 0 and energy > low_below * node.capacity:
+            continue
+        if rules.goal == Goal.SURVIVAL:
+            need, presses = lacking / node.capacity, usable < PRESSING_FILLS * filling * node.drain
+        else:
+            need, presses = usable / (node.drain * filling + 1e-300), node.vital
+        rank = distance / rules.radio_range + (DEADLINE_WEIGHT * need if lacking > 0 else HIGHEST_RANK - SPARE_RANKS)
+        if not node.alive:
+            keys[0, dead], dead = rank_key(distance / rules.radio_range, index), dead + 1
+        elif presses and lacking > 0:
+            keys[1, pressing], pressing = rank_key(rank, index), pressing + 1
+        else:
+            keys[2, others], others = rank_key(rank, index), others + 1
+    return whole(dead), whole(pressing), whole(others), whole(eventful), whole(dying)
 
 
 @kernel

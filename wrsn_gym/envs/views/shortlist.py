@@ -18,15 +18,18 @@ from wrsn_gym.envs.views.features import (
     HALF_DISTANCE_HOPS,
     HALF_LIFETIME,
     describe_network,
+    expected_drain,
     hops_feature,
     lifetime_feature,
+    need_feature,
     squash,
+    standing_feature,
     store_feature,
 )
 from wrsn_gym.envs.views.ranking import Keys, blank_keys, rank_key, sort_into_groups, take_best
 from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
 from wrsn_gym.sim.engine import Outcome, step
-from wrsn_gym.sim.nodes import buffer_at, energy_at, mean_drain, usable_at
+from wrsn_gym.sim.nodes import buffer_at, energy_at, usable_at
 from wrsn_gym.sim.orders import BEARINGS, FULL, distance_to, may_collect, nearest_open_station, spare_energy
 from wrsn_gym.sim.processor import prefetch
 from wrsn_gym.sim.records import NOBODY, Record, Status, World
@@ -180,7 +183,7 @@ def observe(world: World, out: Floats32, sites: Ints, keys: Keys, mask: Bools) -
 @kernel
 def _choose_nodes(world: World, sites: Ints, keys: Keys, network: Floats32) -> None:
     rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
-    dead, dying, low, eventful = sort_into_groups(world, keys, 1.0)
+    dead, dying, low, eventful, short_lived = sort_into_groups(world, keys, 1.0)
     data_keys, data, fullest, per_metre = keys[3], 0, 0.0, 1 / rules.radio_range
     for place in range(eventful):
         index = whole(data_keys[place])
@@ -193,7 +196,7 @@ def _choose_nodes(world: World, sites: Ints, keys: Keys, network: Floats32) -> N
     take_best(keys[1, :dying], sites[DYING:LOW])
     take_best(keys[2, :low], sites[LOW:DATA])
     take_best(keys[3, :data], sites[DATA:STATION])
-    describe_network(world, fullest, dying, network)
+    describe_network(world, fullest, short_lived, network)
 
 
 @inlined
@@ -208,7 +211,7 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
     parent, hops, carried = route_if_alive(world, index)
     if not node.alive:
         row[CandidateColumn.RESCUES] = squash(_cut_off_neighbours(world, node), 2.0)
-    drain = mean_drain(node, carried)
+    drain = expected_drain(rules, node, carried)
     route_lifetime = 1.0 if parent != NOBODY or node.is_head else 0.0
     while parent != NOBODY and nodes[parent].is_sensor:
         route_lifetime = min(route_lifetime, lifetime_feature(usable_at(nodes[parent], time), nodes[parent].drain))
@@ -221,9 +224,9 @@ def _describe_node(world: World, index: int, row: Floats32) -> None:
     row[CandidateColumn.CHARGE] = energy / node.capacity
     row[CandidateColumn.LIFETIME] = lifetime_feature(usable * node.alive, node.drain)
     row[CandidateColumn.FULL_LIFETIME] = squash(node.capacity - node.dead_below, 5 * HALF_LIFETIME * drain)
-    row[CandidateColumn.NEED] = min(max(drain * (rules.horizon - time) - usable, 0.0) / node.capacity, 1.0)
+    row[CandidateColumn.NEED] = need_feature(rules, node, drain * (rules.horizon - time) - usable)
     row[CandidateColumn.HOPS] = hops_feature(hops)
-    row[CandidateColumn.PLANNED_HOPS] = hops_feature(whole(node.planned_hops))
+    row[CandidateColumn.PLANNED_HOPS] = standing_feature(rules, node)
     row[CandidateColumn.CARRIED] = squash(carried, HALF_CARRIED)
     row[CandidateColumn.ROUTE_LIFETIME] = route_lifetime
     row[CandidateColumn.BUFFER] = min(buffer_at(node, time) / rules.buffer_capacity, 1.0)

@@ -1,0 +1,64 @@
+"""Q-charging, for chargers that charge all within range."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from wrsn_baselines.algorithms.q_charging import Sensors, best_stays, learn_and_choose, stop_rewards, weighted_centres
+from wrsn_baselines.policies.on_demand import OnDemand
+from wrsn_baselines.policies.settings import setting
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Ints
+from wrsn_gym.errors import InputError
+from wrsn_gym.sim.orders import FULL
+
+
+@dataclass(kw_only=True, eq=False)
+class QCharging(OnDemand):
+    """While there are requests, go to the stop that a table of values prefers (La et al., 2020).
+
+    A charger can only stand at a sensor, so a stop is made at the one nearest to it that can be charged.
+    """
+
+    stops: int = setting(80, 10, 20, 40, 60, 80, 120, least=1, most=1000)
+    safety: float = setting(0.1, 0.05, 0.1, 0.2, 0.3, 0.5, most=1)  # of a battery, above the level of a request
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        network, scenario = self._env.network, self._env.scenario
+        if scenario.charger.range == 0:
+            raise InputError("q-charging is for chargers that charge all within range: set charger.range")
+        sensors = np.flatnonzero(network.capacity[: scenario.sensors])
+        weights = np.sqrt(network.planned_drain[sensors] * network.rechargeable[sensors]) + 1e-9
+        self._stops = weighted_centres(network.position[sensors], weights, self.stops)
+        self._values = np.zeros((scenario.chargers, len(self._stops) + 1, len(self._stops)))
+        self._here, self._targets = [len(self._stops)] * scenario.chargers, network.target_sensors
+
+    def serve(self, now: Situation) -> Ints | None:
+        requests, charger = self.requests(now), now.scenario.charger
+        if len(requests) == 0:
+            return None
+        legal = np.flatnonzero(now.chargeable)
+        sites = legal[cdist(self._stops, now.position[legal]).argmin(axis=1)]
+        metres = cdist(now.position[sites], now.position)
+        received = charger.arriving_power * charger.shares_at(metres) * now.rechargeable
+        sensors, drive = self._sensors(now, requests), now.distance(sites) / charger.speed + charger.docking_time
+        stays = best_stays(sensors, received, drive)
+        rewards, is_useful = stop_rewards(sensors, received, drive, stays), received[:, requests].any(axis=1)
+        if not is_useful.any():
+            return now.charge(requests[now.distance(requests).argmin()])
+        stop = learn_and_choose(self._values[now.charger], self._here[now.charger], rewards, is_useful)
+        self._here[now.charger] = stop
+        level = math.ceil(stays[stop] * charger.arriving_power / now.capacity[sites[stop]] * FULL)
+        return now.charge(sites[stop], min(level, FULL) if level > 0 else FULL)  # no stay would lift anyone: fill it
+
+    def _sensors(self, now: Situation, requests: Ints) -> Sensors:
+        network, sensor, asks = now.network, now.scenario.sensor, np.zeros(len(now.energy), bool)
+        asks[requests], connected = True, network.connected
+        safe = min(sensor.request_below + self.safety, 1.0) * now.capacity * now.rechargeable
+        sources = [near[connected[near]] for near in self._targets]
+        drain = network.drain * now.rechargeable
+        return Sensors(now.energy, drain, safe, sensor.dead_below, asks, network.parent, sources)

@@ -1,0 +1,72 @@
+"""Periodic tours."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wrsn_baselines.algorithms.regions import partition
+from wrsn_baselines.algorithms.renewable_cycle import renewable_cycle, shortest_tour
+from wrsn_baselines.policies.dispatcher import Dispatcher
+from wrsn_baselines.policies.settings import setting
+from wrsn_baselines.policies.situation import Situation
+from wrsn_gym.arrays import Ints
+from wrsn_gym.planning.tours import path_length
+from wrsn_gym.sim.orders import FULL
+
+
+@dataclass
+class _Round:
+    tour: Ints
+    ahead: deque[int] = field(default_factory=deque)
+    next_start: float = 0.0
+
+
+@dataclass(kw_only=True, eq=False)
+class RenewableCycle(Dispatcher):
+    """Tour all the sensors once a period, and give each what it spends in one (Shi et al., 2011).
+
+    Each charger has a fixed region. Where a round takes longer than its period, the next follows at once.
+    """
+
+    period_share: float = setting(0.9, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.0, least=0.01, most=1)  # of the paper's period
+
+    @classmethod
+    def grids(cls) -> dict[str, tuple[Any, ...]]:
+        return {key: grid for key, grid in super().grids().items() if key in ("period_share", "data_period_hours")}
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        network, chargers = self._env.network, self._env.scenario.chargers
+        sensors = np.flatnonzero(network.rechargeable)
+        region, _ = partition(network.position[sensors], network.lifetime[sensors], chargers)
+        self._rounds, self._owed = [], np.zeros(len(network.position))
+        for charger, depot in enumerate(network.charger_position):
+            members = sensors[region == charger]
+            self._rounds.append(_Round(members[shortest_tour(network.position[members], depot)]))
+
+    def serve(self, now: Situation) -> Ints | None:
+        own = self._rounds[now.charger]
+        if not own.ahead and now.time >= own.next_start:
+            self._begin(now, own)
+        while own.ahead:
+            node = own.ahead.popleft()
+            if now.chargeable[node] and self._owed[node] > 0:
+                unit = now.capacity[node] / FULL  # what is rounded up now is given less next time
+                level = min(math.ceil(self._owed[node] / unit), FULL)
+                self._owed[node] = min(self._owed[node] - level * unit, 0.0)
+                return now.charge(node, level)
+        return now.dock() if now.time < own.next_start else None
+
+    def _begin(self, now: Situation, own: _Round) -> None:
+        scenario, charger, tour = now.scenario, now.scenario.charger, own.tour[now.rechargeable[own.tour]]
+        network = now.network
+        drain = (network.planned_drain if scenario.sensor.revives else network.drain)[tour]
+        driving = path_length(now.position[tour], now.here, now.here) / charger.speed + len(tour) * charger.docking_time
+        cycle = renewable_cycle(drain, now.capacity[tour] - scenario.sensor.dead_below, charger.arriving_power, driving)
+        if cycle.period < np.inf:
+            given = self.period_share * cycle.stay * charger.arriving_power
+            self._owed[tour] = np.minimum(self._owed[tour], 0.0) + given
+            own.ahead, own.next_start = deque(tour.tolist()), now.time + self.period_share * cycle.period
