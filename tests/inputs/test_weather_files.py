@@ -212,7 +212,7 @@ def test_missing_values_are_bridged_or_trimmed(read):
     [
         ("time,wind\n2023-01-01,3", "line 1: no irradiance"),
         ("ghi,wind\n1,2\n3,4", "line 1: no time"),
-        ("hour,ghi\n0,1\n1,NaN", "line 3: irradiance is 'NaN'"),
+        ("hour,ghi\n0,1\n1,fault", "line 3: irradiance is 'fault'"),
         ("hour,ghi,wind\n0,1,inf\n1,1,1", "line 2: wind is 'inf'"),
         ("hour,ghi\n0,1\n1,50000", "line 3.*impossible"),
         ("hour,ghi,wind\n0,1,-4\n1,1,1", "line 2.*impossible"),
@@ -226,7 +226,7 @@ def test_missing_values_are_bridged_or_trimmed(read):
         ("time,ghi\n01/02/2023 10:00,5\n01/02/2023 11:00,5", "line 2.*day or the month"),
         ("time,ghi\n2023-02-28 10:00,5\n2023-02-30 11:00,5", "line 3: cannot read the time"),
         ("date,ghi\n2023-01-01,50\n2023-02-01,50", "time step"),
-        (tmy3().replace(",400,", ",nan,", 1), "line 11: irradiance"),
+        (tmy3().replace(",400,", ",inf,", 1), "line 11: irradiance"),
         ('{"error": true}', "no weather"),
     ],
     ids=lambda value: value[:30],

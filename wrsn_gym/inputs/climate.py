@@ -116,8 +116,8 @@ def parabola(month: int) -> Parabola:
     The paper gives May's only. Other months keep its noon, and scale its day length and daily total as Long Island's.
     """
     may = Parabola(-1.1, -13.5, 43.5)
-    day_length = _monthly_mean((_above_atmosphere(_LONG_ISLAND) > 0).mean(axis=1))
-    total = _monthly_mean(_above_atmosphere(_LONG_ISLAND).mean(axis=1))
+    day_length = _monthly_mean((_above_atmosphere(_LONG_ISLAND.latitude) > 0).mean(axis=1))
+    total = _monthly_mean(_above_atmosphere(_LONG_ISLAND.latitude).mean(axis=1))
     width = float(day_length[month] / day_length[_MAY])
     height = float(total[month] / total[_MAY]) / width
     return Parabola(may.a1 * height / width**2, may.a2, may.a3 * height)
@@ -165,21 +165,26 @@ def _cloudless(climate: str) -> Floats:
         months = np.array([parabola(month).hourly_means() for month in range(12)])
         return np.asarray(months[MONTH_OF_DAY] * _monthly_mean(daily)[_MAY] / months[_MAY].mean())
     # A low sun shines through more air, so the day is more peaked on the ground than above the atmosphere.
-    shape = _above_atmosphere(site).reshape(DAYS_PER_YEAR, 24, -1).mean(axis=2) ** 1.2
+    shape = _above_atmosphere(site.latitude).reshape(DAYS_PER_YEAR, 24, -1).mean(axis=2) ** 1.2
     return np.asarray(shape * (daily / shape.mean(axis=1))[:, None])
 
 
 def _cloudless_daily_mean(site: _Site) -> Floats:
-    return np.asarray(site.clearest * _above_atmosphere(site).mean(axis=1))
+    return np.asarray(site.clearest * daily_above_atmosphere(site.latitude))
 
 
-@functools.cache
-def _above_atmosphere(site: _Site) -> Floats:
+def daily_above_atmosphere(latitude: float) -> Floats:
+    """Each day's mean horizontal irradiance without air, W/m2, at so many degrees north."""
+    return np.asarray(_above_atmosphere(latitude).mean(axis=1))
+
+
+@functools.lru_cache(maxsize=8)
+def _above_atmosphere(degrees_north: float) -> Floats:
     """Horizontal irradiance without air, W/m2, by day of the year and five minutes of solar time."""
     season = 2 * np.pi * np.arange(1, DAYS_PER_YEAR + 1)[:, None] / DAYS_PER_YEAR
     declination = np.radians(23.45) * np.sin(season + 2 * np.pi * 284 / DAYS_PER_YEAR)  # Cooper's formula
     hour_angle = 2 * np.pi * ((np.arange(288) + 0.5) / 288 - 0.5)
-    latitude = np.radians(site.latitude)
+    latitude = np.radians(degrees_north)
     height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
     return np.asarray(_SOLAR_CONSTANT * (1 + 0.033 * np.cos(season)) * np.maximum(height, 0))
 

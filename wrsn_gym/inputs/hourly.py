@@ -1,12 +1,14 @@
 """Measurements at any time step, turned into hourly means on the 365-day calendar."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from wrsn_gym.arrays import Bools, Floats, Ints
+from wrsn_gym.inputs.daylight import check_noon, half_sine, hours_to_noon
+from wrsn_gym.inputs.stated import stating
 from wrsn_gym.inputs.table import Row, Table
 from wrsn_gym.inputs.weather import HOURS_PER_YEAR, Weather
 
@@ -26,6 +28,8 @@ class Samples:
     wind: Floats | None  # m/s
     stamped_at_end: bool = False  # a time marks the end of its step, not the start
     hours_to_local: int | None = 0  # from the file's clock to local time; None if only the sun can tell
+    clock_is_certain: bool = True
+    wind_doubt: str = ""
 
 
 def to_hourly(samples: Samples) -> Weather:
@@ -42,7 +46,8 @@ def to_hourly(samples: Samples) -> Weather:
         start, length = _longest_run(np.isnan(values[span]))
         if length > _MAX_GAP_HOURS:
             row = rows[min(int(np.searchsorted(seconds, hours[span][start] * _HOUR)), len(rows) - 1)]
-            raise samples.table.error(row, _too_long(name, length))
+            remedy = f". To do without it, {stating('wind=none')}" if name == "wind" else ""
+            raise samples.table.error(row, _too_long(name, length) + remedy)
         return np.asarray(np.interp(hours[span], hours[~np.isnan(values)], values[~np.isnan(values)]))
 
     irradiance = bridged(irradiance, "irradiance")
@@ -51,9 +56,11 @@ def to_hourly(samples: Samples) -> Weather:
         wind = bridged(_hourly_means(samples.wind[index], seconds, step), "wind")
     hours = hours[span]
     if step == _DAY:
-        return Weather(irradiance * _daylight()[hours % 24], wind, int(hours[0] % HOURS_PER_YEAR))
-    shift = _hours_to_noon(irradiance, hours) if samples.hours_to_local is None else samples.hours_to_local
-    return _from_midnight(irradiance, wind, int(hours[0] + shift))
+        return Weather(irradiance * half_sine()[hours % 24], wind, int(hours[0] % HOURS_PER_YEAR), samples.wind_doubt)
+    shift = hours_to_noon(irradiance, hours) if samples.hours_to_local is None else samples.hours_to_local
+    if not samples.clock_is_certain:
+        check_noon(samples.table.path, irradiance, hours + shift, step / _HOUR)
+    return replace(_from_midnight(irradiance, wind, int(hours[0] + shift)), wind_doubt=samples.wind_doubt)
 
 
 def _timeline(samples: Samples) -> tuple[Ints, Ints, int]:
@@ -61,12 +68,10 @@ def _timeline(samples: Samples) -> tuple[Ints, Ints, int]:
     table, rows = samples.table, samples.rows
     if len(rows) < 2:
         raise table.error(rows[0], "one row is not a weather record")
+    check_distinct(table, rows, samples.times)
     epoch, second = datetime(1970, 1, 1), timedelta(seconds=1)
     times = np.array([(time - epoch) // second for time in samples.times])
     index = np.argsort(times, kind="stable")
-    for repeat in index[1:][np.diff(times[index]) == 0]:
-        hint = "for daylight saving, give UTC offsets or use standard time"
-        raise table.error(rows[repeat], f"the time {samples.times[repeat]} appears twice; {hint}")
     step = int(np.quantile(np.diff(times[index]), 0.5, method="lower"))
     if step > _DAY / 2 and step != _DAY:
         raise table.error(rows[1], f"the time step is {step / _HOUR:g} hours; it must be one day, or at most 12 hours")
@@ -82,6 +87,22 @@ def _timeline(samples: Samples) -> tuple[Ints, Ints, int]:
     for jump in np.flatnonzero(steps - step > _MAX_GAP_HOURS * _HOUR):
         raise table.error(rows[index[jump + 1]], _too_long("the weather before this row", (steps[jump] - step) / _HOUR))
     return index, seconds[index[0]] + np.concatenate([[0], np.cumsum(steps)]), step
+
+
+def check_distinct(table: Table, rows: Sequence[Row], times: Sequence[datetime]) -> None:
+    first: dict[datetime, int] = {}
+    if repeats := [index for index, time in enumerate(times) if first.setdefault(time, index) != index]:
+        cause = _why_twice([times[index] for index in repeats])
+        raise table.error(rows[repeats[0]], f"the time {times[repeats[0]]} appears twice; {cause}")
+
+
+def _why_twice(repeats: list[datetime]) -> str:
+    """Clocks go back by an hour, on one night of a year, in the autumn of either hemisphere."""
+    nights = {time.date() for time in repeats}
+    at_night = all(time.month in (2, 3, 4, 9, 10, 11) and time.hour in (23, 0, 1, 2, 3) for time in repeats)
+    if at_night and len(nights) == len({night.year for night in nights}) == len({(t.date(), t.hour) for t in repeats}):
+        return f"if the clocks went back after daylight saving, {stating('time_zone=Europe/Berlin')}, with your zone"
+    return f"keep one row for each time, of one site. If other columns give the time, {stating('time=DATE+CLOCK')}"
 
 
 def _too_long(name: str, hours: float) -> str:
@@ -117,18 +138,6 @@ def _longest_run(flags: Bools) -> tuple[int, int]:
     """The start and length of the longest run of True."""
     runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
     return max(((int(start), int(end - start)) for start, end in runs), key=lambda run: run[1], default=(0, 0))
-
-
-def _daylight() -> Floats:
-    """A half sine from 6:00 to 18:00 with a daily mean of one."""
-    shape = np.maximum(np.sin((np.arange(24) - 5.5) * np.pi / 12), 0)
-    return np.asarray(shape / shape.mean())
-
-
-def _hours_to_noon(irradiance: Floats, hours: Ints) -> int:
-    """The shift that centres the daylight on noon."""
-    phase = irradiance @ np.exp(1j * (hours % 24 + 0.5 - 12) * np.pi / 12)
-    return -round(float(np.angle(phase)) * 12 / np.pi) if abs(phase) > 0.3 * irradiance.sum() else 0
 
 
 def _from_midnight(irradiance: Floats, wind: Floats | None, first_hour: int) -> Weather:

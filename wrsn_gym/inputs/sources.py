@@ -11,6 +11,7 @@ from typing import Any
 
 from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.numerals import is_number
+from wrsn_gym.inputs.other_formats import refuse_known_binary
 from wrsn_gym.inputs.table import Row, Table, make_row, unambiguous
 from wrsn_gym.inputs.text import MAX_BYTES, decode, read_bytes
 
@@ -21,12 +22,12 @@ _DELIMITERS = "\t;| ,"  # in order of precedence: a comma may be a decimal mark
 
 def read_source(path: str | Path) -> list[Table] | str:
     """The sheets of a workbook, or the text of any other file."""
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(data, path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old or encrypted Excel file; save it as .xlsx or CSV")
-    return decode(data, path)
+    return parse_source(read_bytes(path), path)
+
+
+def parse_source(data: bytes, path: str | Path) -> list[Table] | str:
+    refuse_known_binary(data, path)
+    return _read_workbook(data, path) if data.startswith(b"PK\x03\x04") else decode(data, path)
 
 
 def is_json(text: str, path: str | Path) -> bool:

@@ -17,6 +17,7 @@ from wrsn_gym.errors import InputError
 from wrsn_gym.inputs.numerals import ambiguous_mark, decimal_mark, is_number, to_float
 
 _UNIT = re.compile(r"(?i)[(\[]?([kcm]?m|met(re|er)s|ft|feet|deg\w*|°|[km]?(wh?|j)[ /]?c?m\W*2|m/s|km/h)[)\]]?")
+_LOGGER_STATISTICS = {"", "avg", "smp", "tot", "min", "max", "std", "wvc", "tmx", "tmn"}  # a TOA5 file's fourth line
 
 
 class Row(NamedTuple):
@@ -45,8 +46,10 @@ class Table:
     def body(self, header: Row) -> tuple[Row, list[Row]]:
         """A header with any row of units joined to it, and the rows below without comments or repeats of it."""
         rows = [row for row in self.rows if row.line > header.line and not row.comment and row.cells != header.cells]
-        if rows and _is_units(rows[0]):
+        if rows and is_units(rows[0]):
             units = rows.pop(0)
+            if rows and _LOGGER_STATISTICS.issuperset(cell.lower() for cell in rows[0].cells):
+                rows.pop(0)
             header = header._replace(
                 cells=[f"{name} {units.cell(i)}".strip(" -") for i, name in enumerate(header.cells)]
             )
@@ -107,7 +110,7 @@ def make_row(line: int, values: Sequence[object], comment: bool = False) -> Row:
     return Row(line, cells, len(values), comment)
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     if any(map(is_number, row.cells)):
         return False
     return any(map(_UNIT.fullmatch, row.cells)) or set(row.cells) <= {"", "-"}

@@ -5,8 +5,10 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone
 from itertools import pairwise
+from typing import NamedTuple
 
-from wrsn_gym.inputs.table import Row, Table, words
+from wrsn_gym.inputs.stated import stating
+from wrsn_gym.inputs.table import Row, Table
 
 _CLOCK = re.compile(
     r"(?:[\sT,_:]*(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,]\d+)?)?)?"
@@ -18,50 +20,64 @@ _DATE = re.compile(
     flags=re.IGNORECASE,
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_PARTS = {
-    "year": ("year", "yr", "yyyy"),
-    "month": ("month", "mo"),
-    "day": ("day", "dy"),
-    "day of year": ("doy", "day of year"),
-    "hour": ("hour", "hr", "hours", "hour of year", "time h", "time hours"),
-    "minute": ("minute", "min"),
-}
-_STAMP_WORDS = {"time", "date", "datetime", "timestamp", "period"}
-_ZONE_WORDS = {"utc", "gmt", "lst", "local"}
 _UNNAMED_YEAR = 2001  # any year of 365 days
 
 
-def read_times(table: Table, header: Row, rows: Sequence[Row]) -> list[datetime]:
-    """Times from a column of stamps, from a date and a time column, or from columns of year, month, day and hour."""
-    names = [[word for word in words(cell) if word not in _ZONE_WORDS] for cell in header.cells]
-    parts = {part: i for part, spelled in _PARTS.items() for i, name in enumerate(names) if " ".join(name) in spelled}
-    stamps = [
-        i for i, name in enumerate(names) if i not in parts.values() and _STAMP_WORDS & set(name) and "zone" not in name
-    ]
-    if not stamps and not parts and _DATE.match(rows[0].cell(0)):
-        stamps = [0]
-    dates = [i for i in stamps if _DATE.match(_cell(rows[0], i))]
-    clocks = [i for i in stamps if i not in dates and _CLOCK.fullmatch(" " + rows[0].cell(i))]
-    if dates:
-        clock = clocks[0] if clocks else parts.get("hour")
-        texts = [_cell(row, dates[0]) for row in rows]
-        if clock is not None and all(_DATE.fullmatch(_without_midnight(text)) for text in texts[:2]):
-            texts = [_join(row, dates[0], clock, None if clocks else parts.get("minute")) for row in rows]
-        return _parse_stamps(table, rows, texts, header.cells[dates[0]])
-    if stamps and not parts.keys() >= {"month", "day", "hour"}:
-        raise table.error(rows[0], _not_a_time(rows[0].cell(stamps[0])))
-    if parts.keys() & {"day", "day of year", "hour"}:
-        return _from_parts(table, rows, parts)
-    raise table.error(header, "no time column; name one 'time', or give 'year', 'month', 'day' and 'hour'")
+class TimeColumns(NamedTuple):
+    date: int | None  # or a whole stamp
+    clock: int | None
+    parts: dict[str, int]  # year, month, day, day of year, hour and minute
+
+    @property
+    def used(self) -> list[int]:
+        return [column for column in (self.date, self.clock, *self.parts.values()) if column is not None]
 
 
-def _parse_stamps(table: Table, rows: Sequence[Row], texts: Sequence[str], heading: str) -> list[datetime]:
+def read_times(table: Table, header: Row, rows: Sequence[Row], when: TimeColumns, order: str | None) -> list[datetime]:
+    """`order` is "dmy" or "mdy" if the user has said which."""
+    if when.date is None:
+        times = _from_parts(table, rows, when.parts)
+        if when.clock is None:
+            return times
+        dates, heading, order = [f"{time:%Y-%m-%d}" for time in times], "", None
+    else:
+        dates, heading = [_cell(row, when.date) for row in rows], header.cells[when.date]
+    clock = when.parts.get("hour", when.clock)
+    if clock is not None:
+        clocks = _clocks(rows, clock, when.parts.get("minute"))
+        dates = [f"{_without_midnight(date)} {time}" for date, time in zip(dates, clocks, strict=True)]
+    return _parse_stamps(table, rows, dates, heading, order)
+
+
+def starts_with_date(row: Row, column: int, spelled: bool = False) -> bool:
+    """Unless it must be `spelled`, a count of days or seconds will do."""
+    return _DATE.match(row.cell(column) if spelled else _cell(row, column)) is not None
+
+
+def is_date(row: Row, column: int) -> bool:
+    return _DATE.fullmatch(_without_midnight(_cell(row, column))) is not None
+
+
+def is_clock(row: Row, column: int) -> bool:
+    return bool(row.cell(column)) and _CLOCK.fullmatch(" " + row.cell(column)) is not None
+
+
+def is_stamp(row: Row, column: int) -> bool:
+    """Whether a cell spells out both a date and a time of day."""
+    text = row.cell(column)
+    return ":" in text and any(_parse_stamp(text, day_first) for day_first in (False, True))
+
+
+def _parse_stamps(
+    table: Table, rows: Sequence[Row], texts: Sequence[str], heading: str, order: str | None
+) -> list[datetime]:
     """Parse a column of stamps, deciding once whether the day or the month comes first."""
-    readings = [[_parse_stamp(text, day_first) for text in texts] for day_first in (False, True)]
+    orders = (False, True) if order is None else (order == "dmy",)
+    readings = [[_parse_stamp(text, day_first) for text in texts] for day_first in orders]
     complete = [times for reading in readings if len(times := [t for t in reading if t is not None]) == len(texts)]
     if not complete:
         index = min(readings, key=lambda reading: reading.count(None)).index(None)
-        raise table.error(rows[index], _not_a_time(texts[index]))
+        raise table.error(rows[index], not_a_time(texts[index]))
     for row, time in zip(rows, complete[0], strict=True):
         if (time.tzinfo is None) != (complete[0][0].tzinfo is None):
             raise table.error(row, "some times give a time zone and some do not")
@@ -73,11 +89,11 @@ def _parse_stamps(table: Table, rows: Sequence[Row], texts: Sequence[str], headi
         return complete[day_first < month_first]
     if declared := re.search(r"(mm\Wdd)|dd\Wmm", heading.lower()):
         return complete[0 if declared[1] else 1]
-    raise table.error(rows[0], f"{texts[0]!r} may have the day or the month first; write dates as YYYY-MM-DD")
+    raise table.error(rows[0], f"{texts[0]!r} may have the day or the month first; {stating('dates=dmy', 'dates=mdy')}")
 
 
-def _not_a_time(text: str) -> str:
-    return f"cannot read the time {text[:40]!r}; write it as YYYY-MM-DD HH:MM"
+def not_a_time(text: str) -> str:
+    return f"cannot read the time {text[:40]!r}; write it as YYYY-MM-DD HH:MM, or {stating('time=COLUMN')}"
 
 
 def _cell(row: Row, column: int) -> str:
@@ -90,9 +106,13 @@ def _cell(row: Row, column: int) -> str:
     return text
 
 
-def _join(row: Row, date: int, clock: int, minute: int | None) -> str:
-    text = f"{_without_midnight(_cell(row, date))} {row.cell(clock) or '?'}"
-    return text if minute is None else f"{text}:{row.cell(minute):0>2}"
+def _clocks(rows: Sequence[Row], clock: int, minute: int | None) -> list[str]:
+    texts = [re.sub(r"^(\d+)\.0$", r"\1", row.cell(clock)) or "?" for row in rows]
+    if minute is not None:
+        return [f"{text}:{row.cell(minute).removesuffix('.0'):0>2}" for text, row in zip(texts, rows, strict=True)]
+    if all(map(str.isdecimal, texts)) and (longest := max(map(len, texts))) > 2:  # 5 is 00:05 where 1230 is 12:30
+        return [text.zfill(4 if longest <= 4 else 6) for text in texts]
+    return texts
 
 
 def _without_midnight(date: str) -> str:

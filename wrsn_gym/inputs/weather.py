@@ -20,6 +20,7 @@ class Weather:
     irradiance: Floats  # W/m2 on the horizontal
     wind: Floats | None  # m/s
     first_hour: int  # hour of the year of element 0, 0..8759
+    wind_doubt: str = ""  # why a file's wind was left out, and the remedy
 
     def episode(self, rng: np.random.Generator, days: float, start_day: int | None = None) -> "Weather":
         """Cut `days` from midnight of `start_day` (0..364), or of a random day that fits. Whole years wrap round."""

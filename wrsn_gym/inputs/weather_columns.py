@@ -1,103 +1,124 @@
-"""Finding the irradiance and wind columns of a table, and reading them in SI units."""
+"""Finding the irradiance and wind columns of a table, and the units that their headings give."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
 
-import numpy as np
+from wrsn_gym.inputs.table import Row, words
 
-from wrsn_gym.arrays import Floats
-from wrsn_gym.inputs.table import Row, Table, words
-
-# Both match a heading's words run together; whatever follows the name is its unit.
+# These match a heading's words run together.
+_GLOBAL = r"ghi(?!ll)|allskysfcswdwn|gh(?=$|wm)"
 _IRRADIANCE = re.compile(
-    r"ghi(?!ll)|allskysfcswdwn|gh(?=$|wm)|(?:global|solar|shortwave)(?:horizontal|solar)?(?:irradiance|irradiation|radiation|rad)"
-    r"|irradiance|irradiation|radiation|insolation|solar(?=$|k?wm)"
+    rf"{_GLOBAL}|(?:global|solar|shortwave)(?:horizontal|solar)?(?:irradiance|irradiation|radiation|rad)"
+    r"|globalhoriz(?:ontal)?|irradiance|irradiation|radiation|insolation|solar(?=$|k?wm)"
 )
+_INSTRUMENT = re.compile(r"global|pyranometer|slr(?:k?w|fd)")  # as in "Global PSP"; only with a unit of irradiance
 _WIND = re.compile(r"(?:windspeed|windspd|windvelocity|wspd|wind|ws)(?:at)?(?P<height>\d+m(?!s$|ph$|ps$))?")
 _NOISE = re.compile(r"^(?:instant|mean|average|avg|sum|in(?=[wmk]))*|(?:instant|mean|average|avg|sum)*$")
 _IRRADIANCE_UNIT = re.compile(
     r"(?P<prefix>[km]?)(?P<kind>wh|whr|w|j|watts?)(?:per)?(?P<area>c?)m2(?P<period>day|d|d1|hr|h)?"
 )
 _WIND_UNITS = {
-    **dict.fromkeys(["", "ms", "ms1", "mps", "msec"], 1.0),
+    **dict.fromkeys(["ms", "ms1", "mps", "msec", "meterssecond", "metressecond"], 1.0),
     **dict.fromkeys(["kmh", "kmh1", "kph", "kmph", "kmhr"], 1 / 3.6),
     **dict.fromkeys(["mph", "mih"], 0.44704),
     **dict.fromkeys(["kn", "kt", "kts", "knot", "knots"], 1852 / 3600),
     "fts": 0.3048,
 }
 _OTHER_QUANTITY = re.compile(
-    r"source|uncert|flag|units|dir|deg|gust|chill|max|min|std|clear|tilt|diffuse|direct|normal"
+    r"source|uncert|flag|units|dir|deg|gust|chill|max|min|std|clear|tilt|diffus|direct|normal|accum|cumul"
 )
-_MISSING_CODES = (-9999, -9900, -999, -999.9, -99, -99.9, 9999)
-_MISSING_WORDS = ("", "na", "n/a", "#n/a", "null", "none", "-")
-_MAX_IRRADIANCE = 2000.0  # W/m2; cloud edges reach about 1800
-_MAX_WIND = 120.0  # m/s
+_OTHER_WORDS = {
+    *("dhi", "dif", "diff", "dni", "bni", "bhi", "beam", "poa", "gti", "south", "north", "east", "west"),
+    *("net", "up", "upwelling", "reflected", "longwave", "lw", "ir", "uv", "uva", "uvb", "uve", "par"),
+    *("toa", "extraterrestrial", "type", "qc", "temp", "temperature"),
+}
+
+IRRADIANCE_UNITS = "W/m2, kW/m2, Wh/m2, kWh/m2, J/cm2 or MJ/m2"
+WIND_UNITS = "m/s, km/h, mph or knots"
 
 
 def irradiance_column(header: Row) -> int | None:
     """The column of global horizontal irradiance: one that says so, before a plain "irradiance"."""
-    found = _matches(header, _IRRADIANCE)
-    return min(found, key=lambda i: not found[i][0].startswith(("gh", "global", "allsky", "short")), default=None)
+    ranks = {}
+    for i, heading in enumerate(header.cells):
+        text = _joined(heading)
+        name = _IRRADIANCE.match(text)
+        if not (name or _INSTRUMENT.match(text)) or _OTHER_QUANTITY.search(text) or _OTHER_WORDS & set(words(heading)):
+            continue
+        unit = irradiance_unit(heading)
+        is_unknown = bool(unit) and irradiance_scale(unit, 1) is None
+        if name:
+            ranks[i] = 0 if text.startswith(("gh", "global", "allsky", "short")) else 2, is_unknown
+        elif text == "global" or (unit and not is_unknown) or text.startswith("slr"):
+            ranks[i] = 1, is_unknown
+    return min(ranks, key=ranks.__getitem__, default=None)
 
 
 def wind_column(header: Row) -> int | None:
     """The column of wind speed; of several, the one measured nearest to the standard 10 m."""
-    found = {i: match for i, match in _matches(header, _WIND).items() if _is_speed(header.cells[i], match)}
-    return min(found, key=lambda i: abs(int((found[i]["height"] or "10m")[:-1]) - 10), default=None)
+    heights = {}
+    for i, heading in enumerate(header.cells):
+        text = _joined(heading)
+        if (name := _WIND.match(text)) and not _OTHER_QUANTITY.search(text) and _is_speed(heading, name):
+            unit = wind_unit(heading)
+            heights[i] = bool(unit) and unit not in _WIND_UNITS, abs(int((name["height"] or "10m")[:-1]) - 10)
+    return min(heights, key=heights.__getitem__, default=None)
 
 
-def read_irradiance(table: Table, header: Row, rows: Sequence[Row], column: int, step: float) -> Floats:
-    """W/m2, with NaN where missing. An energy is taken to be summed over `step` seconds."""
-    unit = _unit(_matches(header, _IRRADIANCE)[column]).replace("mjhr", "mjm2hr")  # NASA POWER leaves out the area
-    match = _IRRADIANCE_UNIT.fullmatch(unit or "wm2")
+def irradiance_unit(heading: str) -> str:
+    """The unit that a heading gives, known or not, with its words run together. Empty if it gives none."""
+    units = _possible_units(heading, _IRRADIANCE)
+    return next((unit for unit in units if irradiance_scale(unit, 1)), units[0])
+
+
+def wind_unit(heading: str) -> str:
+    units = _possible_units(heading, _WIND)
+    return next((unit for unit in units if unit in _WIND_UNITS), units[0])
+
+
+def as_unit(text: str) -> str:
+    return _joined(unicodedata.normalize("NFKC", text))
+
+
+def irradiance_scale(unit: str, step: float) -> float | None:
+    """The factor to W/m2, if the unit is known. An energy is taken to be summed over `step` seconds."""
+    match = _IRRADIANCE_UNIT.fullmatch(unit.replace("mjhr", "mjm2hr"))  # NASA POWER leaves out the area
     if match is None:
-        raise table.error(header, f"unknown unit in {header.cells[column]!r}; use W/m2, Wh/m2, kWh/m2, J/cm2 or MJ/m2")
+        return None
     joules = match["kind"] == "j"
     scale = {"": 1.0, "k": 1e3, "m": 1e6 if joules else 1e-3}[match["prefix"]] * (1e4 if match["area"] else 1.0)
     if joules or match["kind"].startswith("wh"):
         period = step if not match["period"] else 86400 if match["period"].startswith("d") else 3600
         scale *= (1 if joules else 3600) / period
-    values = checked_irradiance(table, rows, table.numbers(rows, column, "irradiance", _MISSING_WORDS), scale)
-    if not unit and len(rows) * step >= 86400 and 0 < np.nan_to_num(values).max() < 2:
-        raise table.error(header, "irradiance never reaches 2 W/m2; give its unit, as in 'irradiance (kW/m2)'")
-    return values
+    return scale
 
 
-def read_wind(table: Table, header: Row, rows: Sequence[Row], column: int) -> Floats:
-    """Metres per second, with NaN where missing."""
-    unit = _unit(_matches(header, _WIND)[column])
-    if unit not in _WIND_UNITS:
-        raise table.error(header, f"unknown unit in {header.cells[column]!r}; use m/s, km/h, mph or knots")
-    return checked_wind(table, rows, table.numbers(rows, column, "wind", _MISSING_WORDS), _WIND_UNITS[unit])
+def wind_scale(unit: str) -> float | None:
+    return _WIND_UNITS.get(unit)
 
 
-def checked_irradiance(table: Table, rows: Sequence[Row], values: Floats, scale: float = 1.0) -> Floats:
-    values = np.where(np.isin(values, _MISSING_CODES), np.nan, values * scale)
-    # Pyranometers read a little below zero at night.
-    for index in np.flatnonzero((values < -50) | (values > _MAX_IRRADIANCE)):
-        raise table.error(rows[int(index)], f"an irradiance of {values[index]:g} W/m2 is impossible; check its unit")
-    return np.maximum(values, 0.0)
-
-
-def checked_wind(table: Table, rows: Sequence[Row], values: Floats, scale: float = 1.0) -> Floats:
-    values = np.where(np.isin(values, (*_MISSING_CODES, 99.9, 999, 999.9)), np.nan, values * scale)
-    for index in np.flatnonzero((values < 0) | (values > _MAX_WIND)):
-        raise table.error(rows[int(index)], f"a wind speed of {values[index]:g} m/s is impossible; check its unit")
-    return values
-
-
-def _matches(header: Row, name: re.Pattern[str]) -> dict[int, re.Match[str]]:
+def _joined(heading: str) -> str:
     # A code page other than the one guessed garbles the superscript of "W/m2".
-    cells = [re.sub(r"/m(\?|[^\x00-\x7f])[^)\]]*", "/m2", cell) for cell in header.cells]
-    joined = [_NOISE.sub("", "".join(words(cell))) for cell in cells]
-    matches = {i: name.match(text) for i, text in enumerate(joined) if not _OTHER_QUANTITY.search(text)}
-    return {i: match for i, match in matches.items() if match}
+    return _NOISE.sub("", "".join(words(re.sub(r"/m(\?|[^\x00-\x7f])[^)\]]*", "/m2", heading))))
 
 
-def _unit(match: re.Match[str]) -> str:
-    return _NOISE.sub("", match.string[match.end() :])
+def _possible_units(heading: str, name: re.Pattern[str]) -> list[str]:
+    """What follows the quantity's name; then what stands in each bracket, after the last one, and at the end."""
+    brackets = re.findall(r"[(\[]([^()\[\]]*)[)\]]", heading)
+    if brackets:
+        last = [re.split(r"[)\]]", heading)[-1]]
+    else:  # a number before the unit may be a factor, as in "0.1 m/s"
+        last = re.findall(r"(?<![\d\s_])[\s_]+([^\s_]+/[^\s_]+|[^\s_/]+(?:_avg|_mean)?)$", heading, re.IGNORECASE)
+    if match := name.match(_joined(heading)):
+        rest = _NOISE.sub("", match.string[match.end() :])
+    else:
+        rest = _joined(brackets[-1]) if brackets else ""
+    return [rest, *map(_joined, [*brackets, *last])]
 
 
-def _is_speed(heading: str, match: re.Match[str]) -> bool:
-    """Keep "wind (Beaufort)", a speed in an unknown unit, and pass over "window" or "wind_u"."""
-    return _unit(match) in _WIND_UNITS or "sp" in match[0] or bool(re.match(r"(?i)wind\s*[(\[]", heading))
+def _is_speed(heading: str, name: re.Match[str]) -> bool:
+    """Keep "wind (Beaufort)", a speed in an unknown unit, and pass over "window" or "wind_u (m/s)"."""
+    rest = _NOISE.sub("", name.string[name.end() :])
+    return (
+        not rest or rest in _WIND_UNITS or "sp" in name[0] or bool(re.match(r"(?i)wind\s*[(\[]|ws_(ms|mph)_", heading))
+    )

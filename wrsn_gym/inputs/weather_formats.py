@@ -8,8 +8,9 @@ import numpy as np
 
 from wrsn_gym.inputs.hourly import Samples
 from wrsn_gym.inputs.table import Row, Table, words
-from wrsn_gym.inputs.weather_columns import checked_irradiance, checked_wind
-from wrsn_gym.inputs.weather_tables import is_epw, is_tmy3, zone_of
+from wrsn_gym.inputs.weather_clock import zone_of
+from wrsn_gym.inputs.weather_headers import is_epw, is_tmy3
+from wrsn_gym.inputs.weather_values import checked_irradiance, checked_wind
 
 
 def read_as_published(text: str, table: Table, header: Row) -> Samples | None:
