@@ -7,6 +7,7 @@ import typer
 
 import wrsn_gym
 from wrsn_cli import options
+from wrsn_cli.reading import print_reading
 from wrsn_gym.envs.registry import DEFAULT_ENV, make_env
 
 POLICY_HELP = (
@@ -30,7 +31,9 @@ def evaluate(
     from wrsn_cli.policies import resolve_policies
 
     seed_list, out = options.parse_seeds(seeds), out or options.new_folder("results", "evaluate")
-    policies = resolve_policies(policy, env_id, make_env(env_id, **keywords), tuned)
+    env = make_env(env_id, **keywords)
+    print_reading(env.get_wrapper_attr("scenario"))
+    policies = resolve_policies(policy, env_id, env, tuned)
     try:
         evaluation = wrsn_gym.evaluate(
             policies, env_id, seed_list, out=out, workers=workers, scheduler=scheduler, progress=True, **keywords

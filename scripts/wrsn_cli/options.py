@@ -23,10 +23,15 @@ SCENARIO_FLAGS: dict[str, tuple[type, str]] = {
     "sensors": (int, "How many; the field grows to keep their density."),
     "chargers": (int, "How many."),
     "days": (float, "The length of an episode."),
-    "positions": (Path, "A file of sensor coordinates."),
-    "weather": (str, "A weather file, or long-island, boulder or parabolic."),
+    "positions": (Path, "A file of sensor coordinates. Columns and a unit may follow: field.txt,x=2,y=3,unit=km"),
+    "sensor_table": (Path, "A file of sensors with their own batteries and drains."),
+    "head_positions": (Path, "A file of the cluster heads' coordinates."),
+    "station_positions": (Path, "A file of the base stations' coordinates."),
+    "target_positions": (Path, "A file of the coordinates that the sensors must cover."),
+    "weather": (str, "long-island, boulder, parabolic, or a file. Units may follow: site.csv,wind_unit=km/h"),
     "radio_range": (float, "In metres."),
 }
+TABLE_FLAGS = {"head_positions": "head", "station_positions": "station"}  # each sets its table's `positions`
 
 
 def with_scenario_flags(command: Callable[..., None], leave_out: tuple[str, ...] = ()) -> Callable[..., None]:
@@ -34,7 +39,7 @@ def with_scenario_flags(command: Callable[..., None], leave_out: tuple[str, ...]
 
     @functools.wraps(command)
     def with_flags(**arguments: Any) -> None:
-        command(**{name: value for name, value in arguments.items() if value is not None})
+        command(**dict(_as_keyword(name, value) for name, value in arguments.items() if value is not None))
 
     *parameters, _keywords = inspect.signature(command).parameters.values()
     for name, (kind, text) in SCENARIO_FLAGS.items():
@@ -44,6 +49,18 @@ def with_scenario_flags(command: Callable[..., None], leave_out: tuple[str, ...]
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_flags
+
+
+def _as_keyword(flag: str, value: Any) -> tuple[str, Any]:
+    if flag in TABLE_FLAGS:
+        return TABLE_FLAGS[flag], {"positions": value}
+    return "targets" if flag == "target_positions" else flag, value
+
+
+def _as_flag(keyword: str, value: Any) -> tuple[str, Any]:
+    if keyword in TABLE_FLAGS.values():
+        return f"{keyword}_positions", value["positions"]
+    return "target_positions" if keyword == "targets" else keyword, value
 
 
 def new_folder(parent: str, name: str) -> Path:
@@ -65,5 +82,5 @@ def parse_seeds(text: str) -> list[int]:
 
 def as_flags(env_id: str | None, keywords: dict[str, Any]) -> str:
     """The env and the scenario flags as they were typed, each after a space."""
-    flags = ({"env": env_id} if env_id else {}) | keywords
+    flags = ({"env": env_id} if env_id else {}) | dict(_as_flag(*item) for item in keywords.items())
     return "".join(f" --{name.replace('_', '-')} {shlex.quote(str(value))}" for name, value in flags.items())

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from wrsn_cli import options
+from wrsn_cli.reading import print_reading
 from wrsn_gym.errors import InputError
 from wrsn_gym.scenario.files import resolve
 from wrsn_gym.scenario.scenario import Scenario
@@ -39,7 +40,9 @@ def plan(
     check_request(budget, target, runs)
     out = out or options.new_folder("results", "plan")
     require_empty(out)
-    survey = Survey(_field(keywords, side), Prices(head_price, charger_price))
+    field = _field(keywords, side)
+    print_reading(field)
+    survey = Survey(field, Prices(head_price, charger_price))
     with filling(out) as drafts:
         print(plan_report.describe_field(survey), flush=True)
         advice = advise(

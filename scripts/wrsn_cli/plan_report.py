@@ -10,13 +10,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from wrsn_baselines.advice import Advice, Trial, affords
+from wrsn_cli.reading import NEW_YEAR
 from wrsn_gym.figures import save
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 from wrsn_gym.sizing.figure import draw_plan
 from wrsn_gym.sizing.survey import Plan, Survey
 from wrsn_gym.theory.energy_balance import chargers_needed
-
-NEW_YEAR = datetime.date(2001, 1, 1)  # of a year with 365 days
 
 
 def describe_field(survey: Survey) -> str:
