@@ -79,6 +79,7 @@ def test_ids_and_numbered_headers_are_not_sensors(read, text):
         (saved(IDS, FIELD, fmt="mote %d %g %g"), "column 2 counts in even steps"),
         (saved([101, 340, 205, 999, 512], FIELD), "id or x"),
         (saved(FIELD, fmt="%g", header="0 1"), "0, 1 may be a header or a sensor"),
+        (saved(FIELD, fmt="%.2f", header="0.0 1.0"), "0.0, 1.0 may be a header or a sensor"),
         (saved(FIELD, fmt="%.2f", header="5 12"), "5, 12 may be a header or a sensor"),
     ],
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from wrsn_gym.arrays import Floats
 from wrsn_gym.errors import InputError
-from wrsn_gym.inputs.numerals import is_number
+from wrsn_gym.inputs.numerals import is_number, to_float
 from wrsn_gym.inputs.stated import Stated, choice, stating
 from wrsn_gym.inputs.table import Row, Table, is_units
 
@@ -74,19 +74,22 @@ def _is_title(row: Row, typical: Row) -> bool:
 def _starts_with_numbered_header(table: Table, rows: list[Row]) -> bool:
     """pandas heads unnamed columns 0, 1, ..., and some programs begin with the number of sensors and a setting."""
     (first, *others), cells = rows, rows[0].cells
-    if table.row_name == "point" or not all(cell.isdigit() for cell in cells[not cells[0] :]):
+    if table.row_name == "point":  # JSON and arrays have no such row
         return False
-    named = cells[not cells[0] :]
-    counts_columns = named == [str(number) for number in range(len(named))]
-    stands_out = len(others) > 2 and any(
-        not any(row.cell(column).lstrip("-").isdigit() for row in others) for column in range(len(cells))
-    )
+    named = [to_float(cell.replace(",", "."), ".") for cell in cells[not cells[0] :]]
+    counts_columns = named == list(range(len(named)))
+    stands_out = len(others) > 2 and all(map(str.isdigit, cells)) and _has_column_of_decimals(others)
     if counts_columns and (stands_out or not cells[0]):
         return True
     if counts_columns or (stands_out and cells[0] == str(len(others))):
         problem = f"{', '.join(cells)} may be a header or a sensor"
         raise table.error(first, f"{problem}; {stating('header=yes', 'header=no')}")
     return False
+
+
+def _has_column_of_decimals(rows: list[Row]) -> bool:
+    columns = zip(*(row.cells for row in rows), strict=False)
+    return any(not any(cell.lstrip("-").isdigit() for cell in column) for column in columns)
 
 
 def _starts_with_ids(table: Table, rows: list[Row], numeric: list[int], columns: list[Floats]) -> bool:
@@ -101,7 +104,7 @@ def _starts_with_ids(table: Table, rows: list[Row], numeric: list[int], columns:
     if all(row.cells[numeric[0]].isdigit() for row in rows):
         if counts or (distinct and others_are_finer):
             return True
-    elif not distinct or len(rows) == 1:
+    elif not distinct or (len(rows) == 1 and first[0] != 1):
         return False
     elif (counts and not is_level) or (len(columns) == 4 and others_are_finer):
         return True

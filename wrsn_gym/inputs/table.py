@@ -113,7 +113,8 @@ def make_row(line: int, values: Sequence[object], comment: bool = False) -> Row:
 def is_units(row: Row) -> bool:
     if any(map(is_number, row.cells)):
         return False
-    return any(map(_UNIT.fullmatch, row.cells)) or set(row.cells) <= {"", "-"}
+    has_dashes = "-" in row.cells and row.cells[0] in ("", "-") and max(map(len, row.cells)) <= 5
+    return has_dashes or any(map(_UNIT.fullmatch, row.cells))
 
 
 def unambiguous(value: object) -> object:

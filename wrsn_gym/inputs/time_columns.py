@@ -59,11 +59,15 @@ def find_time_columns(table: Table, header: Row, rows: Sequence[Row], stated: St
 
 
 def _unnamed_stamps(rows: Sequence[Row], parts: dict[str, int], has_named: bool) -> list[int]:
-    """The first column, if it holds stamps. Hours that run to 24 come before it: they say which end they mark."""
-    if not parts and not has_named:
-        return [0] if starts_with_date(rows[0], 0, spelled=True) else []
-    runs_to_24 = "hour" in parts and any(row.cell(parts["hour"]) == "24" for row in rows[:1500])
-    return [0] if 0 not in parts.values() and is_stamp(rows[0], 0) and not runs_to_24 else []
+    """Columns of stamps under any heading. One that is not the first counts only if nothing else gives the time."""
+    if not parts and not has_named and starts_with_date(rows[0], 0, spelled=True):
+        return [0]
+    if "hour" in parts and any(row.cell(parts["hour"]) == "24" for row in rows[:1500]):
+        return []  # such hours say which end of the step they mark
+    stamps = [i for i in range(len(rows[0].cells)) if is_stamp(rows[0], i)]
+    cells = [tuple(row.cell(i).removesuffix(".0") for i in parts.values()) for row in rows[:200]]
+    parts_will_do = len(set(cells)) == len(cells) and all(cell.isdigit() for row in cells for cell in row)
+    return stamps[:1] if stamps[:1] == [0] or not parts_will_do else []
 
 
 def _stated_headings(table: Table, header: Row, value: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -67,7 +68,8 @@ def _through(read: Callable[[str], Any], lines: list[str], kind: str, path: str 
         copy = Path(folder, "weather")
         copy.write_text("\n".join(lines) + "\n", encoding="ascii", errors="replace")
         try:
-            return read(str(copy))[0]
+            with warnings.catch_warnings(action="ignore"):  # pandas' notices to pvlib
+                return read(str(copy))[0]
         except (ValueError, LookupError, OverflowError) as error:
             cause = str(error).replace(str(copy), "it").split("\n")[0]
             raise InputError(f"{path}: cannot be read as a {kind} file: {cause}") from None
