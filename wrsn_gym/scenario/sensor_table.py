@@ -8,6 +8,7 @@ from typing import Any
 
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.inputs.sensor_table import read_sensor_table
+from wrsn_gym.inputs.stated import file_of
 from wrsn_gym.scenario.parts import MOST_PACKETS
 from wrsn_gym.scenario.validation import MAX_SENSORS, Parameters
 
@@ -39,7 +40,7 @@ def as_sensor_table(source: Any) -> SensorTable:
         return source
     lines = None
     if isinstance(source, str | os.PathLike):
-        path, (source, lines) = source, read_sensor_table(os.fspath(source))
+        path, (source, lines) = file_of(source), read_sensor_table(os.fspath(source))
     columns = _columns(source)
 
     def place(row: int) -> str:
