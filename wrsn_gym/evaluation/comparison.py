@@ -20,6 +20,7 @@ from wrsn_gym.evaluation.results import Evaluation
 from wrsn_gym.evaluation.tasks import Task
 from wrsn_gym.evaluation.traits import traits
 from wrsn_gym.inputs.climate import CLIMATES
+from wrsn_gym.inputs.stated import file_of
 from wrsn_gym.storage import holding, versions
 
 MAX_WORKERS = 512
@@ -137,11 +138,12 @@ def _controls(policies: Mapping[str, Policy], env: Any) -> dict[str, Policy]:
 def _describe(env_id: str, env: Any, seeds: list[int], policies: Mapping[str, Policy]) -> dict[str, Any]:
     scenario, view = env.get_wrapper_attr("scenario").model_dump(mode="json"), view_of(env)
     weather = scenario.get("weather")
+    file = None if weather is None or weather in CLIMATES else Path(file_of(weather))
     return {
         "env": env_id,
         "scenario": scenario,
         **({"view": "full"} if view is None else view.keywords),
-        "weather_digest": None if weather is None or weather in CLIMATES else digest(Path(weather).read_bytes()),
+        "weather_digest": None if file is None else digest(file.read_bytes()),
         "seeds": seeds,
         "policies": {name: identify(policy) for name, policy in policies.items()},
         "traits": {name: traits(policy) for name, policy in policies.items()},

@@ -10,6 +10,8 @@ from pydantic import Field, field_validator, model_validator
 from wrsn_gym.arrays import Floats
 from wrsn_gym.errors import InputError, naming
 from wrsn_gym.inputs.climate import CLIMATES
+from wrsn_gym.inputs.stated import file_of
+from wrsn_gym.inputs.weather_files import absolute_source
 from wrsn_gym.scenario import parts
 from wrsn_gym.scenario.sensor_table import SensorTable, as_sensor_table
 from wrsn_gym.scenario.validation import MAX_SENSORS, Points, Positive, Spread, WholeScenario, as_points, ends_of
@@ -126,9 +128,9 @@ class Scenario(WholeScenario):
     def _climate_or_file(cls, weather: Any) -> Any:
         if not isinstance(weather, str | os.PathLike) or weather in CLIMATES:
             return weather
-        if not os.path.isfile(weather):  # noqa: PTH113 - Path.is_file raises on an overlong name
-            raise ValueError(f"no such file {os.fspath(weather)!r}; allowed: a weather file, {', '.join(CLIMATES)}")
-        return os.path.realpath(weather)
+        if not os.path.isfile(file_of(weather)):  # noqa: PTH113 - Path.is_file raises on an overlong name
+            raise ValueError(f"no such file {file_of(weather)!r}; allowed: a weather file, {', '.join(CLIMATES)}")
+        return absolute_source(weather)
 
     @field_validator("targets", mode="before")
     @classmethod

@@ -29,7 +29,8 @@ class Simulation:
         if self._recorded is not None:
             self._recorded.episode(np.random.default_rng(0), scenario.days, scenario.start_day)
             if scenario.needs_wind and self._recorded.wind is None:
-                raise InputError(f"weather: {scenario.weather} has no wind speed, which this scenario's turbines need")
+                problem = f"{scenario.weather} has no wind speed, which this scenario's turbines need"
+                raise InputError(f"weather: {problem}: {self._recorded.wind_doubt}".removesuffix(": "))
         self._world: World | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:

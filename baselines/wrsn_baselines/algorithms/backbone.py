@@ -20,11 +20,11 @@ class Graph(NamedTuple):
 
 
 @compiled
-def backbone(graph: Graph, alive: Bools, order: Ints, crowding: float, tolerance: float) -> tuple[Bools, Floats]:
+def backbone(graph: Graph, alive: Bools, order: Ints, crowding: float, tolerance: float) -> Bools:
     """Let the sensors go one by one in `order`, but not one without which a target is lost or the burden grows.
 
     The burden is the sum of the sensors' loads, each to the power `crowding`, on routes of fewest hops. It may grow by
-    the share `tolerance`. Returns who is kept, and the load that each would then have.
+    the share `tolerance`. Returns who is kept.
     """
     kept, load = alive.copy(), np.empty(len(alive))
     hops, queue = np.empty(len(alive), np.int64), np.empty(len(alive), np.int64)
@@ -36,8 +36,7 @@ def backbone(graph: Graph, alive: Bools, order: Ints, crowding: float, tolerance
             burden = without
         else:
             kept[sensor] = True
-    _burden(graph, kept, crowding, load, hops, queue)
-    return kept, load
+    return kept
 
 
 @kernel

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from wrsn_gym.arrays import Bools, Floats, Ints
+from wrsn_gym.compiled import compiled
 
 ROUNDS = 30  # of k-means
 
@@ -41,13 +42,26 @@ def weighted_centres(points: Floats, weights: Floats, count: int) -> Floats:
 
 
 def best_stays(sensors: Sensors, received: Floats, drive: Floats) -> Floats:
-    """Seconds at each stop that leave fewest sensors below their safe level; the shortest of equals."""
-    lacking, gain = sensors.safe - (sensors.energy - drive[:, None] * sensors.drain), received - sensors.drain
-    stays = np.zeros(len(drive))
-    for stop in np.flatnonzero(((lacking > 0) & (gain > 0)).any(axis=1)):
-        rising = (lacking[stop] > 0) & (gain[stop] > 0)
-        times = np.sort(lacking[stop, rising] / gain[stop, rising])  # the count falls only at these
-        stays[stop] = times[(lacking[stop] > times[:, None] * gain[stop] + 1e-6).sum(axis=1).argmin()]
+    """Seconds at each stop that leave fewest sensors below their safe level; the shortest of equals.
+
+    It is 0 where no stay would lift anyone above it.
+    """
+    return _best_stays(sensors.safe - (sensors.energy - drive[:, None] * sensors.drain), received - sensors.drain)
+
+
+@compiled
+def _best_stays(lacking: Floats, gain: Floats) -> Floats:
+    """The count falls only when a sensor rises to its level, so only those moments are tried."""
+    stays = np.zeros(len(lacking))
+    for stop in range(len(lacking)):
+        fewest = lacking.shape[1] + 1
+        for rising in range(lacking.shape[1]):
+            if lacking[stop, rising] > 0 and gain[stop, rising] > 0:
+                stay, below = lacking[stop, rising] / gain[stop, rising], 0
+                for sensor in range(lacking.shape[1]):
+                    below += lacking[stop, sensor] > stay * gain[stop, sensor] + 1e-6
+                if below < fewest or (below == fewest and stay < stays[stop]):
+                    fewest, stays[stop] = below, stay
     return stays
 
 
@@ -58,12 +72,13 @@ def stop_rewards(sensors: Sensors, received: Floats, drive: Floats, stays: Float
     reaches requests through which many targets' routes pass.
     """
     after = sensors.energy - (drive + stays)[:, None] * sensors.drain + stays[:, None] * received
-    is_broken, routes = after < sensors.dead_below, np.zeros(len(sensors.energy))
-    surviving = np.zeros(len(drive))
-    for sources in sensors.target_sources:
-        paths = [_path(sensors.parent, source) for source in sources.tolist()]
-        routes[list({node for path in paths for node in path})] += 1
-        surviving += np.any([~is_broken[:, path].any(axis=1) for path in paths], axis=0)
+    served = [sources for sources in sensors.target_sources if len(sources)]
+    surviving, routes = np.zeros(len(drive)), np.zeros(len(sensors.energy))
+    if served:
+        passes, starts = _routes(sensors.parent, np.concatenate(served)), np.cumsum([0, *map(len, served[:-1])])
+        is_whole = (after < sensors.dead_below).astype(np.float32) @ passes.T.astype(np.float32) == 0
+        surviving = np.logical_or.reduceat(is_whole, starts, axis=1).sum(axis=1)
+        routes = np.logical_or.reduceat(passes, starts).sum(axis=0)
     need = sensors.asks * sensors.drain / np.maximum(sensors.energy, 1e-9)
     terms = (received @ need, surviving, received @ (sensors.asks * routes))
     return np.asarray(sum(term / (term.sum() or 1.0) for term in terms))
@@ -79,8 +94,10 @@ def learn_and_choose(values: Floats, here: int, rewards: Floats, allowed: Bools)
     return int(np.where(others if others.any() else allowed, values[here], -np.inf).argmax())
 
 
-def _path(parent: Ints, node: int) -> list[int]:
-    path = [node]
-    while parent[path[-1]] >= 0:
-        path.append(int(parent[path[-1]]))
-    return path
+def _routes(parent: Ints, sources: Ints) -> Bools:
+    """Sources by the nodes through which their data passes."""
+    passes, rows = np.zeros((len(sources), len(parent)), bool), np.arange(len(sources))
+    while len(rows):
+        passes[rows, sources] = True
+        rows, sources = rows[parent[sources] >= 0], parent[sources][parent[sources] >= 0]
+    return passes

@@ -31,7 +31,7 @@ class QCharging(OnDemand):
         network, scenario = self._env.network, self._env.scenario
         if scenario.charger.range == 0:
             raise InputError("q-charging is for chargers that charge all within range: set charger.range")
-        sensors = np.flatnonzero(network.capacity[: scenario.sensors])
+        sensors = slice(scenario.sensors)
         weights = np.sqrt(network.planned_drain[sensors] * network.rechargeable[sensors]) + 1e-9
         self._stops = weighted_centres(network.position[sensors], weights, self.stops)
         self._values = np.zeros((scenario.chargers, len(self._stops) + 1, len(self._stops)))

@@ -45,9 +45,9 @@ class Rescue(NamedTuple):
             kept[order[now.chargeable[order]][:1]] = True
         return self._serve(now, kept, drain, lacking)
 
-    def for_lifetime(self, now: Situation, kept: Bools, drain: Floats) -> Ints | None:
+    def for_lifetime(self, now: Situation, kept: Bools) -> Ints | None:
         """Make those that are `kept` last equally long."""
-        usable, left = _usable(now), now.scenario.days * DAY - now.time
+        usable, drain, left = _usable(now), now.network.drain, now.scenario.days * DAY - now.time
         power = now.scenario.chargers * now.scenario.charger.arriving_power
         life = min(self.outlook * longest_life(usable[kept], drain[kept], left, power), left)
         lacking = (drain * life - usable) * kept
@@ -99,17 +99,17 @@ class Backbone:
         self._graph = Graph(links.first, links.nearest_first(), first_sensor, sensing, network.is_head.copy(), traffic)
         self._may_shrink = bool(targets) and scenario.until != "first_death" and scenario.routing != "fixed"
 
-    def of(self, now: Situation) -> tuple[Bools, Floats]:
-        """The sensors to keep, and the drain to reckon with for each."""
+    def of(self, now: Situation) -> Bools:
+        """The sensors to keep."""
         network, alive = now.network, now.network.alive
         if not self._may_shrink:
-            return now.rechargeable & (network.drain > 0), network.drain
+            return now.rechargeable & (network.drain > 0)
         if (count := int(alive.sum())) != self._alive:
             mortal = np.flatnonzero(alive & ~network.is_head & (now.lifetime < now.scenario.days * DAY - now.time))
             order = mortal[np.argsort(now.lifetime[mortal], kind="stable")]
             self._alive = count
-            self._kept, self._load = backbone(self._graph, alive.copy(), order, self._rescue.spread, self._rescue.slack)
-        return (self._kept | network.vital) & now.rechargeable & (network.drain > 0), network.drain
+            self._kept = backbone(self._graph, alive.copy(), order, self._rescue.spread, self._rescue.slack)
+        return (self._kept | network.vital) & now.rechargeable & (network.drain > 0)
 
 
 def _usable(now: Situation) -> Floats:

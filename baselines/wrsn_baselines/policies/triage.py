@@ -69,7 +69,7 @@ class Triage(Dispatcher):
         if now.scenario.score.goal == "survival":
             return self._rescue.for_survival(now)
         if now.scenario.score.goal == "lifetime":
-            return self._rescue.for_lifetime(now, *self._backbone.of(now))
+            return self._rescue.for_lifetime(now, self._backbone.of(now))
         return self._for_sensing(now)
 
     def _for_sensing(self, now: Situation) -> Ints | None:

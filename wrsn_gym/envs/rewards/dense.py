@@ -128,13 +128,8 @@ def _worth(world: World, account: Record, outlook: Floats, elapsed: float) -> fl
     if rules.goal == Goal.SURVIVAL:
         return float(likely_survivors(world, account.price) * rules.horizon - service_so_far(rules, state))
     if rules.goal == Goal.LIFETIME:
-        return float(
-            account.unit
-            * (
-                network_health(world)
-                + RESERVE * min((rules.horizon - state.time) * rules.sensors / (RESERVE * account.unit), 1.0)
-            )
-        )
+        reserve = min(RESERVE * account.unit, (rules.horizon - state.time) * rules.sensors)
+        return float(reserve + account.unit * network_health(world))
     return potential(world, account.price, account.free_hops, outlook, elapsed)
 
 

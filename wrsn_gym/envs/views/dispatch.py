@@ -206,9 +206,19 @@ def _choose(world: World, sites: Ints, keys: Keys) -> tuple[int, int]:
     take_best(keys[0, :all_dead], sites[:dead])
     take_best(keys[1, :all_dying], sites[dead : dead + dying])
     take_best(keys[2, :all_low], sites[dead + dying : listed])
+    if world.rules[0].goal != Goal.SENSING:
+        _sort_by_number(sites[:listed])
     for row in range(listed, len(sites)):
         sites[row] = sites[row - listed] if listed > 0 else NOBODY
     return listed, short_lived
+
+
+@kernel
+def _sort_by_number(sites: Ints) -> None:
+    """So that a row's place says nothing of its merit, and no constant action is a rule in disguise."""
+    for place in range(1, len(sites)):
+        while place > 0 and sites[place] < sites[place - 1]:
+            sites[place], sites[place - 1], place = sites[place - 1], sites[place], place - 1
 
 
 @kernel

@@ -18,9 +18,8 @@ from wrsn_gym.sim.records import NOBODY, Goal, World
 from wrsn_gym.sim.simulation import Simulation
 
 NEED_WEIGHT = 6.0  # radio ranges of driving per battery of charge
-DEADLINE_WEIGHT = 12.0  # and per battery that a sensor lacks, or per time to fill one that it has left to live
+DEADLINE_WEIGHT = 12.0  # and per time to fill a battery that a sensor has left to live
 PRESSING_FILLS = 3.0  # a sensor that has time for fewer is about to die
-SPARE_RANKS = 20.0  # at the bottom, for those who need nothing
 RANK_STEPS, HIGHEST_RANK, SITES = 128, 255.0, 2**17  # together they fill a key
 
 Keys: TypeAlias = NDArray[np.uint32]
@@ -86,8 +85,8 @@ def _sort_for_sensing(world: World, keys: Keys, low_below: float) -> Counts:
 def _sort_by_deadline(world: World, keys: Keys, low_below: float) -> Counts:
     """The dead, the pressing, and the others that are low or would not last to the horizon.
 
-    For survival the pressing are those about to die, and the best lack least. For lifetime they are the vital, and
-    the best have least time left.
+    For survival the pressing are those about to die, and for lifetime the vital. Whom it pays to keep is left to the
+    learner: a group is in order of deadline, but for survival the others are in order of distance.
     """
     rules, time, own = world.rules[0], world.state[0].time, world.chargers[world.state[0].deciding]
     dead = pressing = others = eventful = dying = 0
@@ -99,21 +98,16 @@ def _sort_by_deadline(world: World, keys: Keys, low_below: float) -> Counts:
         energy, distance = energy_at(node, time), distance_to(own, node.x, node.y)
         if not may_charge(node, energy, spare_energy(rules, own, node, distance)):
             continue
-        usable, filling = energy - node.dead_below, node.capacity / rules.charge_power
-        lacking, dying = node.drain * (rules.horizon - time) - usable, dying + (node.alive & is_dying(node, energy))
-        if node.alive and lacking <= 0 and energy > low_below * node.capacity:
-            continue
-        if rules.goal == Goal.SURVIVAL:
-            need, presses = lacking / node.capacity, usable < PRESSING_FILLS * filling * node.drain
-        else:
-            need, presses = usable / (node.drain * filling + 1e-300), node.vital
-        rank = distance / rules.radio_range + (DEADLINE_WEIGHT * need if lacking > 0 else HIGHEST_RANK - SPARE_RANKS)
+        dying += node.alive & is_dying(node, energy)
+        usable, hops = energy - node.dead_below, distance / rules.radio_range
+        fills = usable * rules.charge_power / (node.drain * node.capacity + 1e-300)
+        is_doomed, rank = usable < node.drain * (rules.horizon - time), hops + DEADLINE_WEIGHT * fills
         if not node.alive:
-            keys[0, dead], dead = rank_key(distance / rules.radio_range, index), dead + 1
-        elif presses and lacking > 0:
+            keys[0, dead], dead = rank_key(hops, index), dead + 1
+        elif is_doomed and (node.vital if rules.goal == Goal.LIFETIME else fills < PRESSING_FILLS):
             keys[1, pressing], pressing = rank_key(rank, index), pressing + 1
-        else:
-            keys[2, others], others = rank_key(rank, index), others + 1
+        elif is_doomed or energy <= low_below * node.capacity:
+            keys[2, others], others = rank_key(rank if rules.goal == Goal.LIFETIME else hops, index), others + 1
     return whole(dead), whole(pressing), whole(others), whole(eventful), whole(dying)
 
 
