@@ -46,7 +46,11 @@ class Reference:
         self.graph = nx.Graph()
         self.graph.add_nodes_from(range(count))
         pairs = itertools.combinations(range(count), 2)
-        self.graph.add_edges_from(pair for pair in pairs if self.gap(*pair) <= scenario.radio_range)
+        if scenario.routing == "direct":
+            heads = range(scenario.sensors, count)
+            self.graph.add_edges_from((i, min(heads, key=lambda head: self.gap(i, head))) for i in range(heads.start))
+        else:
+            self.graph.add_edges_from(pair for pair in pairs if self.gap(*pair) <= scenario.radio_range)
         self.home_hops, parents = self.shortest_paths(self.alive)
         self.home = [self.path(node, parents)[-1] for node in range(count)]
         stations = given.stations
@@ -295,13 +299,13 @@ class Reference:
         while charger.errand is not None:
             self.go_on(charger)
         errand = self.errand_for(charger, site, level, approach)
-        self.begin(charger, errand or iter([300.0]))
+        self.begin(charger, errand or iter([self.s.charger.wait_unit]))
         return errand is not None, early
 
     def errand_for(self, charger, site, level, approach):
         s, stations, first_station = self.s, self.given.stations, self.given.first_station
         if site == first_station + len(stations):
-            return iter([300.0 * (level + 1)])
+            return iter([s.charger.wait_unit * (level + 1)])
         if site >= first_station:
             station = site - first_station
             worthwhile = self.store[station] >= min(s.charger.capacity, s.station.capacity) / 20
@@ -322,7 +326,8 @@ class Reference:
         least = s.head.buffer_packets / 100 if self.is_head[site] and self.alive[site] else 0
         if not charges and not (self.buffer[site] > least and spare(point) >= 0 and not s.courier.enabled):
             return None
-        joules = min(level * twentieth, spare(point)) if charges else 0
+        twentieths = 40 if level == 20 and s.score.goal != "sensing" else level
+        joules = min(twentieths * twentieth, spare(point)) if charges else 0
         angle = 2 * math.pi * (approach - 1) / 32
         rim = point + s.radio_range * np.array([math.cos(angle), math.sin(angle)])
         charger.site = site
@@ -349,7 +354,8 @@ class Reference:
 
     def visit(self, charger, site, point, joules):
         yield from self.drive(charger, point)
-        yield self.s.charger.docking_time + (0 if self.s.courier.enabled else self.collect(charger, site))
+        stay = self.s.charger.docking_time + (0 if self.s.courier.enabled else self.collect(charger, site))
+        yield stay if stay >= 1 or joules > 0 else self.s.charger.wait_unit
         if joules > 0 and not self.lost[site]:
             charger.charging, self.charges = True, self.charges + 1
             self.answer(site)

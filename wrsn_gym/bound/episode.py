@@ -74,7 +74,6 @@ class Episode:
         """The tightest of three limits: the chargers' time; their time with refilling; and what the stations hold."""
         charger, fleet = self.scenario.charger, self.scenario.chargers
         refill = 1 / (self.scenario.station.refill_power or np.inf)
-        stored = fleet * charger.capacity + self.world.stations["energy"].sum() + self._station_harvest()
         collecting = self._collecting_time()
         # The data that is still in the heads at the horizon, or that a charger is just taking on, was not paid for.
         unpaid = collecting * self.scenario.head.buffer_packets * (len(self.nodes) - self.sensors + fleet)
@@ -84,9 +83,14 @@ class Episode:
             Supply(
                 seconds + fleet * charger.capacity * refill, charging + refill / charger.efficiency, docking, collecting
             ),
-            Supply(float(stored), 1 / charger.efficiency, 0.0),
+            Supply(self.stored_joules(), 1 / charger.efficiency, 0.0),
         )
         return min(limits, key=self.most_joules)
+
+    def stored_joules(self) -> float:
+        """All that the chargers could spend: infinite with a station on the mains."""
+        carried = self.scenario.chargers * self.scenario.charger.capacity
+        return float(carried + self.world.stations["energy"].sum() + self._station_harvest())
 
     def most_joules(self, supply: Supply) -> float:
         """If every visit fills the largest battery."""

@@ -26,7 +26,8 @@ def survival_bound(episode: Episode) -> float:
     lacking = np.maximum(lacking * (1 - 1e-9) - 1e-6, 0.0) * sensors["rechargeable"]  # harvesters count as alive
     most_power = scenario.charger.arriving_power * max(float(episode.shares.sum(axis=0).max()), 1.0)
     seconds = lacking / most_power + (lacking > 0) * _least_approach(episode)
-    shares = np.vstack([seconds / (scenario.chargers * times[:, None]), lacking[-1] / _most_joules(episode)])
+    most_joules = episode.stored_joules() * scenario.charger.efficiency
+    shares = np.vstack([seconds / (scenario.chargers * times[:, None]), lacking[-1] / most_joules])
     bounds = np.column_stack([np.zeros(len(sensors)), sensors["alive"]])
     result = linprog(-np.ones(len(sensors)), A_ub=shares, b_ub=np.ones(len(shares)), bounds=bounds)
     return 100 * float(np.floor(1e-6 - result.fun)) / len(sensors) if result.success else 100.0
@@ -48,8 +49,3 @@ def _least_approach(episode: Episode) -> Floats | float:
     places = [np.column_stack([table["x"], table["y"]]) for table in (world.nodes[: episode.sensors], world.chargers)]
     metres = np.asarray(cKDTree(np.vstack(places)).query(places[0], k=2)[0])[:, 1]
     return np.asarray(charger.docking_time + metres / charger.speed)
-
-
-def _most_joules(episode: Episode) -> float:
-    """That can arrive in all, with what the stations hold."""
-    return episode.most_joules(episode.supply()) * max(float(episode.shares.sum(axis=0).max()), 1.0)

@@ -5,10 +5,11 @@ import numpy as np
 from wrsn_gym.compiled import kernel, merged
 from wrsn_gym.sim.chargers import set_off, wait
 from wrsn_gym.sim.nodes import buffer_at, energy_at, spend_on_messages
-from wrsn_gym.sim.records import NOBODY, Record, World
+from wrsn_gym.sim.records import NOBODY, Goal, Record, World
 from wrsn_gym.sim.stations import stored_at, to_station
 
 FULL = 20  # levels are twentieths of a battery, from 0 to this
+MOST_TO_FILL = 2.0  # batteries. For survival and lifetime `FULL` also makes up what a sensor spends meanwhile
 BEARINGS = 32
 LEAST_BUFFER = 0.01  # the share of its buffer that makes a working head worth a visit
 
@@ -82,7 +83,8 @@ def _visit(world: World, charger: Record, site: int, level: int, approach: int) 
     rules, state, node = world.rules[0], world.state[0], world.nodes[site]
     spare = spare_energy(rules, charger, node, distance_to(charger, node.x, node.y))
     if may_charge(node, energy_at(node, state.time), spare):
-        charger.to_give = min(level * node.capacity / FULL, spare)
+        fills = level == FULL and rules.goal != Goal.SENSING
+        charger.to_give = min(MOST_TO_FILL * node.capacity if fills else level * node.capacity / FULL, spare)
         _pass_request(world, site)
     elif not may_collect(rules, node, buffer_at(node, state.time), spare):
         return False

@@ -58,13 +58,16 @@ class Dispatcher(Settings, ABC):
     def act(self, observation: Any) -> Ints:
         now = Situation(self._env.network, self._env.action_masks())
         action = self._data_round.next_action(now) if self.uses_data_round else None
-        if action is None and (self._clock.cargo_is_stale(now) or now.charger_energy < self._reserve):
+        if action is None and (self._clock.cargo_is_stale(now) or self.must_refill(now)):
             action = now.dock()
         if action is None and self.heads_first and now.scenario.head.kind == "wireless":
             action = self._serve_a_head(now)
         if action is None:
             action = self.serve(now)
         return now.wait() if action is None else action
+
+    def must_refill(self, now: Situation) -> bool:
+        return now.charger_energy < self._reserve
 
     def requests(self, now: Situation) -> Ints:
         threshold: float | Floats = self._threshold

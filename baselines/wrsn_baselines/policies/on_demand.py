@@ -1,5 +1,6 @@
 """The published rules for on-demand charging. Each fills the sensor that it serves."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from wrsn_baselines.policies.planner import Planner, Stop
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.sim.orders import MOST_TO_FILL
 
 
 @dataclass(kw_only=True, eq=False)
@@ -28,9 +30,19 @@ class OnDemand(Dispatcher):
 
 @dataclass(kw_only=True, eq=False)
 class OneRequest(OnDemand):
+    """It refills only when it could not serve its choice and return."""
+
+    def must_refill(self, now: Situation) -> bool:
+        return False
+
     def serve(self, now: Situation) -> Ints | None:
-        requests = self.requests(now)
-        return now.charge(self.pick(now, requests)) if len(requests) else None
+        if len(requests := self.requests(now)) == 0:
+            return now.dock() if now.charger_energy < self._reserve else None
+        node, charger = self.pick(now, requests), now.scenario.charger
+        point, stay = now.position[node], _described(now, np.array([node]))[3][0] - charger.docking_time
+        metres = math.dist(now.here, point) + math.dist(point, now.network.station_position[now.nearest_station(point)])
+        refill = now.dock() if now.charger_energy < stay * charger.power + metres * charger.move_energy else None
+        return now.charge(node) if refill is None else refill
 
     @abstractmethod
     def pick(self, now: Situation, requests: Ints) -> int:
@@ -83,5 +95,5 @@ def _described(now: Situation, requests: Ints) -> tuple[Floats, Floats, Floats, 
     charger, drain = now.scenario.charger, now.network.drain[requests]
     demand = now.demand[requests] + drain * now.distance(requests) / charger.speed
     filling = demand / np.maximum(charger.arriving_power - drain, 1e-300)
-    stay = charger.docking_time + np.minimum(filling, now.capacity[requests] / charger.arriving_power)
+    stay = charger.docking_time + np.minimum(filling, MOST_TO_FILL * now.capacity[requests] / charger.arriving_power)
     return now.position[requests], now.here, now.lifetime[requests], stay, charger.speed

@@ -69,12 +69,14 @@ def _usable(world: World, node: Record) -> float:
 
 @kernel
 def _free_time(world: World) -> float:
-    """The chargers' seconds until the horizon that no errand has taken yet."""
+    """The chargers' seconds until the horizon that no errand has taken yet. A charge ends when its battery is full."""
     rules, time, seconds = world.rules[0], world.state[0].time, 0.0
     for number in range(len(world.chargers)):
-        charger, busy = world.chargers[number], 0.0
-        if charger.phase != Phase.FREE:
-            busy = charger.due - time + (charger.phase != Phase.CHARGING) * charger.to_give / rules.charge_power
+        charger = world.chargers[number]
+        busy = charger.due - time if charger.phase == Phase.MOVING or charger.phase == Phase.DOCKED else 0.0
+        if charger.to_give > 0:
+            node = world.nodes[charger.site]
+            busy += min(still_to_give(rules, charger, time), node.capacity - energy_at(node, time)) / rules.charge_power
         seconds += max(rules.horizon - time - busy, 0.0)
     return seconds
 
