@@ -4,6 +4,7 @@ import functools
 import gc
 import statistics
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 import gymnasium as gym
@@ -15,6 +16,8 @@ from wrsn_gym.envs.policy import Policy
 from wrsn_gym.seeds import FIRST_TUNING_SEED
 
 ENV_ID = "WRSNHybrid-v0"
+TASK_IDS = ("WRSNOnDemand-v0", "WRSNCoverage-v0")
+NETWORK_HELP = "A YAML network whose whole episode without charging is timed. Default: the coverage preset."
 LARGE: dict[str, Any] = {"sensors": 5000, "chargers": 30}
 # Batteries start fuller, or final death would soon leave little to simulate.
 ALL_PARTS: dict[str, Any] = {
@@ -57,15 +60,16 @@ class Timing(NamedTuple):
 def bench(
     episodes: Annotated[int, typer.Option(min=1, help="Per figure; the median is shown.")] = 5,
     leak_episodes: Annotated[int, typer.Option(min=10, help="Episodes over which memory must stay flat.")] = 1000,
+    network: Annotated[Path | None, typer.Option(help=NETWORK_HELP, show_default=False)] = None,
 ) -> None:
     """Measure speed and memory, as ratios within this run. Use a machine that is otherwise idle."""
     print(f"{'':<52}{'measured':>9}{'at most':>9}")
-    for name, value, target, unit, absolute in _figures(episodes, leak_episodes):
+    for name, value, target, unit, absolute in _figures(episodes, leak_episodes, network):
         verdict = "" if value <= target else "  MISSED"
         print(f"{name:<52}{value:>9.2f}{target:>9g}  {unit:<16}{absolute}{verdict}", flush=True)
 
 
-def _figures(episodes: int, leak_episodes: int) -> Iterator[Figure]:
+def _figures(episodes: int, leak_episodes: int, network: Path | None) -> Iterator[Figure]:
     import wrsn_baselines
 
     seeds = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + episodes)
@@ -89,6 +93,15 @@ def _figures(episodes: int, leak_episodes: int) -> Iterator[Figure]:
         yield Figure(
             f"memory at 5,000 sensors{label}", sizes[1] / sizes[0], 12, "x that at 500", f"{sizes[1] / 1e6:.1f} MB"
         )
+    for env_id in TASK_IDS:
+        for view, policy in views.items():
+            timings = _timings(
+                policy if view != "full" else wrsn_baselines.make("edf", env_id), seeds, env_id, view=view
+            )
+            yield _against_cartpole(f"step, {view} view, {env_id}", timings, lambda timing: timing.step, 3)
+    seconds, cartpole = speed.idle_episode("WRSNCoverage-v0", scenario=network)
+    name = f"episode with no charging, {network.name if network else 'WRSNCoverage-v0'}"
+    yield Figure(name, seconds / cartpole, 2500, "CartPole steps", _time(seconds))
     yield Figure("engine decision, dispatch view", _dispatch_against_shortlist(seeds), 1, "x the shortlist's")
     for name in wrsn_baselines.names(ENV_ID):
         ratio = statistics.median(timing.episode for timing in _timings(wrsn_baselines.make(name), seeds[:3]))
@@ -98,11 +111,11 @@ def _figures(episodes: int, leak_episodes: int) -> Iterator[Figure]:
     yield Figure(f"growth of memory over {leak_episodes:,} episodes", _growth(leak_episodes) / 1e6, 5, "MB")
 
 
-def _timings(policy: Policy, seeds: range, **keywords: Any) -> list[Timing]:
+def _timings(policy: Policy, seeds: range, env_id: str = ENV_ID, **keywords: Any) -> list[Timing]:
     speed.record(
-        policy, gym.make(ENV_ID, view=keywords.get("view", "full"), days=2), FIRST_TUNING_SEED
+        policy, gym.make(env_id, view=keywords.get("view", "full"), days=2), FIRST_TUNING_SEED
     )  # loads the kernels
-    env, timings = gym.make(ENV_ID, **keywords), []
+    env, timings = gym.make(env_id, **keywords), []
     for seed in seeds:
         actions, whole = speed.record(policy, env, seed)
         reset, steps, cartpole = speed.replay(env, seed, actions)

@@ -19,7 +19,7 @@ EnvId = Annotated[str, typer.Option("--env", help="The env id; `wrsn-gym list` s
 Out = Annotated[Path | None, typer.Option(help="The folder to write to. Default: a new one.", show_default=False)]
 
 SCENARIO_FLAGS: dict[str, tuple[type, str]] = {
-    "scenario": (str, "A TOML file, or wireless-only, static-sink or combined-vehicle."),
+    "scenario": (str, "A TOML file, a network of another project, or wireless-only, static-sink or combined-vehicle."),
     "sensors": (int, "How many; the field grows to keep their density."),
     "chargers": (int, "How many."),
     "days": (float, "The length of an episode."),

@@ -18,6 +18,7 @@ from wrsn_gym.arrays import Bools, Ints
 from wrsn_gym.envs.env import engine_env
 from wrsn_gym.envs.policy import Policy
 from wrsn_gym.evaluation.episode import play
+from wrsn_gym.sim.orders import FULL
 
 STEPS_BETWEEN_BURSTS = 400
 COLD_START = """
@@ -115,6 +116,20 @@ def lane_step(env_id: str, lanes: int, episodes: int = 2, **keywords: Any) -> tu
         steps, ended, restarting = steps + int((~restarting).sum()), ended + restarting, terminated | truncated
     env.close()
     return seconds / steps, yardstick.step
+
+
+def idle_episode(env_id: str, **keywords: Any) -> tuple[float, float]:
+    """Median seconds for a reset and the longest waits to the episode's end; and the yardstick."""
+    env, yardstick, seconds = gym.make(env_id, **keywords), Yardstick(), []
+    wait = np.array([engine_env(env).network.wait_site, FULL, 0])
+    for _ in range(21):
+        yardstick.burst()
+        began = time.perf_counter()
+        env.reset(seed=10_000)
+        while "metrics" not in env.step(wait)[4]:
+            pass
+        seconds.append(time.perf_counter() - began)
+    return float(np.median(seconds)), yardstick.step
 
 
 def bytes_kept(build: Callable[[], object]) -> int:

@@ -51,6 +51,11 @@ def evaluate(
     from wrsn_gym.evaluation import runners
 
     seeds = _checked(policies, seeds, workers, scheduler)
+    if keywords.get("max_episode_steps") is not None:
+        raise InputError(
+            "max_episode_steps: an episode that is cut short has no score, and policies take different numbers of"
+            " steps; shorten the episode with a scenario key such as days"
+        )
     env = make_env(env_id, **keywords)
     controls = _controls(policies, env)
     about, players = _describe(env_id, env, seeds, policies) | {"controls": list(controls)}, {**policies, **controls}

@@ -9,6 +9,7 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
+from wrsn_gym.arrays import Floats
 from wrsn_gym.envs.env import engine_env, simulation_of, view_of
 from wrsn_gym.envs.policy import Policy
 from wrsn_gym.errors import InputError
@@ -41,7 +42,7 @@ def record_episode(policy: Policy, env: gym.Env[Any, Any], seed: int, with_map: 
     """Plain data: `metrics`, and from the engine's envs `timeline` and, if asked for, `map`.
 
     `timeline` is the service, in percent, in each of 60 equal parts of the horizon. `map` has each node's `position`,
-    whether it `is_sensor`, and its `outage` in percent of the time.
+    whether it `is_sensor`, and its `outage` in percent of the time; and the `stations` and `lost_targets`.
     """
     times, served = [0.0], [0.0]
     simulation = None if view_of(env) is None else simulation_of(env)
@@ -55,15 +56,28 @@ def record_episode(policy: Policy, env: gym.Env[Any, Any], seed: int, with_map: 
     if simulation is not None:
         inner = engine_env(env)
         network, edges = inner.network, np.linspace(0, inner.scenario.days * DAY, TIMELINE_POINTS + 1)
-        shares = np.diff(np.interp(edges, times, served)) / (inner.scenario.sensors * edges[1])
+        if inner.scenario.score.goal == "survival":
+            shares = _alive_at(edges[1:], inner.scenario.sensors, times, served)
+        else:
+            shares = np.diff(np.interp(edges, times, served)) / (inner.scenario.sensors * edges[1])
         record["timeline"] = (100 * shares).round(3).tolist()
         if with_map:
             record["map"] = {
                 "position": network.position.round(2).tolist(),
                 "is_sensor": (np.arange(len(network.position)) < inner.scenario.sensors).tolist(),
                 "outage": (100 * network.outage / max(network.time, 1.0)).round(2).tolist(),
+                "stations": network.station_position.round(2).tolist(),
+                "lost_targets": network.target_position[~network.target_covered].round(2).tolist(),
             }
     return record
+
+
+def _alive_at(moments: Floats, sensors: int, times: list[float], served: list[float]) -> Floats:
+    """The share of the sensors, between the decisions. For survival, the service so far is their number by the time."""
+    later = np.flatnonzero(times)
+    return np.asarray(
+        np.interp(moments, np.take(times, later), np.take(served, later) / np.take(times, later)) / sensors
+    )
 
 
 @contextlib.contextmanager

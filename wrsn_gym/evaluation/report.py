@@ -12,6 +12,7 @@ from wrsn_gym.evaluation.report_charts import Axis, outage_gradient, outage_map,
 from wrsn_gym.evaluation.results import Evaluation
 from wrsn_gym.evaluation.statistics import Estimate
 from wrsn_gym.evaluation.tables import latex_table, markdown_table
+from wrsn_gym.evaluation.wording import wording_of
 
 
 def report_html(evaluation: Evaluation) -> str:
@@ -23,6 +24,7 @@ def report_html(evaluation: Evaluation) -> str:
         about=evaluation.about,
         seeds=_as_ranges(evaluation.about["seeds"]),
         settings=_settings(evaluation.about["scenario"]),
+        wording=wording_of(evaluation.about["scenario"]),
         failures=evaluation.failures,
         names=names,
         ranking=_ranking(evaluation, names) if names else None,

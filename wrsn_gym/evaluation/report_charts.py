@@ -16,6 +16,10 @@ from wrsn_gym.arrays import Floats
 
 OUTAGE_COLOURS = colormaps["YlOrRd"]
 MAP_INCHES, MAP_DPI = 3.0, 150
+LANDMARKS: dict[str, dict[str, Any]] = {
+    "stations": {"marker": "*", "s": 110, "c": "white", "edgecolors": "black", "linewidths": 0.7},
+    "lost_targets": {"marker": "x", "s": 45, "c": "#0072B2", "linewidths": 1.8},
+}
 
 
 class Axis:
@@ -51,6 +55,8 @@ def outage_map(nodes: dict[str, Any]) -> str:
         colours = OUTAGE_COLOURS(outage[chosen] / 100)
         x, y = position[chosen].T
         axes.scatter(x, y, s=size, c=colours, marker=marker, edgecolors=edge, linewidths=area**0.5 / 10)
+    for key, looks in LANDMARKS.items():  # results of the first release have neither
+        axes.scatter(*np.reshape(nodes.get(key, []), (-1, 2)).T, **looks)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=MAP_DPI, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

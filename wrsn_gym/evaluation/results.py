@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, Any
 from wrsn_gym.envs.registry import entry_of
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.evaluation.statistics import Estimate, estimate
+from wrsn_gym.evaluation.wording import wording_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+DECIMALS = {"distance": 0, "charges": 1, "dead_count": 1}  # in a table; the others have 2
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,11 @@ class Evaluation:
         return estimate([a - b for a, b in zip(self._values(policy, metric), self._values(other, metric), strict=True)])
 
     def caption(self) -> str:
-        bound = f" Bound on service: {estimate(list(self.bounds.values())).mean:.1f}%." if self.bounds else ""
+        service = wording_of(self.about["scenario"]).service
+        bound = f" Bound on {service}: {fmean(self.bounds.values()):.1f}%." if self.bounds else ""
         seeds = self.about["seeds"]
         over = f"seed {seeds[0]}" if len(seeds) == 1 else f"means over {len(seeds)} seeds [95% bootstrap interval]"
-        return f"{self.about['env']}, {over}.{bound}"
+        return f"{self.about['env']}, {over}.{bound}{self._caution()}"
 
     def table(self) -> list[list[str]]:
         """A header and a row per policy and control, best first, as text."""
@@ -79,10 +83,20 @@ class Evaluation:
             behind = "" if name == ranking[0] else self.difference(name, ranking[0]).text("+.2f")
             means = {key: fmean(one["metrics"].get(key, math.nan) for one in played[name].values()) for key in shown}
             label = f"{name} (control)" if name in self.controls else name
-            rows.append([label, self.mean(name).text(), behind, *(f"{mean:.2f}" for mean in means.values())])
+            rows.append([label, self.mean(name).text(), behind, *(_number(key, mean) for key, mean in means.items())])
             if self.bounds:
-                rows[-1].append(f"{fmean(self.bounds.values()) - means['service']:z.2f}")
+                rows[-1].append(f"{fmean(self.bounds.values()) - fmean(self._values(name, 'service')):z.2f}")
         return rows
+
+    def _caution(self) -> str:
+        is_costed = "service" in entry_of(self.about["env"]).headline or bool(self.bounds)
+        if not is_costed or all(fmean(self._values(name, "score")) >= 0 for name in self.records):
+            return ""
+        return (
+            " A score below 0 means that travel and latency cost more than all the service. Travel is a percent of"
+            " what the chargers can give by the horizon, so this scenario may be too short, or its chargers too weak,"
+            " for the score's weights."
+        )
 
     def _values(self, policy: str, metric: str) -> list[float]:
         played = self.records | self.controls
@@ -96,3 +110,7 @@ class Evaluation:
                 f"{metric} is missing from episodes that an earlier version saved; evaluate in a new folder"
             )
         return [episode[metric] for episode in episodes]
+
+
+def _number(metric: str, value: float) -> str:
+    return f"{value:.{DECIMALS.get(metric, 2)}f}"

@@ -215,6 +215,12 @@ class Scenario(WholeScenario):
                 )
 
     def _check_charger(self) -> None:
+        heads = [self.head.capacity] * (self.head.kind == "wireless")
+        quickest = min(self.capacities.min(), *heads, math.inf) / 20 / self.charger.arriving_power
+        if self.charger.docking_time + quickest < 1:  # time would hardly pass
+            raise ValueError(
+                f"charger.docking_time must be at least 1 s here, as the smallest charge takes only {quickest:.3g} s"
+            )
         _, _, width, height = self.extent
         metres = math.hypot(width, height)
         if self.station.positions is not None:

@@ -25,6 +25,9 @@ from wrsn_gym.sim.seasons import settle_heads, start_hour
 from wrsn_gym.sim.traffic import start_epoch
 from wrsn_gym.units import HOUR
 
+# A node that runs down and recovers more often than this, for long, would keep the engine busy without end.
+LEAST_CYCLE, MOST_QUICK_CYCLES = 1.0, 200
+
 # What a step did: the reward's parts for service, travel and latency, in points; the seconds that passed; the charger
 # that decides next; whether the action was masked; terminated; truncated. A plain tuple leaves compiled code fastest.
 Outcome: TypeAlias = tuple[float, float, float, float, int, bool, bool, bool]
@@ -155,5 +158,8 @@ def _node_event(world: World, index: int) -> None:
             spread_all_charges(world)
     elif not node.alive and node.wake_at <= node.capacity:
         come_up(world, index)
+        node.calm_at = max(node.calm_at, state.time) + LEAST_CYCLE
+        if node.calm_at > state.time + MOST_QUICK_CYCLES * LEAST_CYCLE:
+            state.restless, state.terminated = index + 1, True
     else:
         end_phase(world, world.chargers[node.claimed_by])

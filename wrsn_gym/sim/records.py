@@ -129,7 +129,8 @@ NODE = record_type(
     source="u1",
     switched_on="?",
     vital="?",  # its death would end the network's lifetime; kept up only where that is the goal
-    padding="(3,)f8",  # to a whole, odd number of cache lines
+    calm_at="f8",  # each waking by its own harvest puts this off by a second
+    padding="(2,)f8",  # to a whole, odd number of cache lines
 )
 
 CHARGER = record_type(
@@ -262,6 +263,7 @@ STATE = record_type(
     stations_month="i8",  # lags behind while moving them would strand a charger
     deciding="i8",
     terminated="?",
+    restless="i8",  # 1 more than the node whose endless events have stopped the episode, or 0
     first_death="f8",
     handovers="i8",
     orders="i8",

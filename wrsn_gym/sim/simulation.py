@@ -1,5 +1,7 @@
 """A scenario's current episode, and its books."""
 
+import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.build import build_world
 from wrsn_gym.sim.engine import settle_all
 from wrsn_gym.sim.goals import service_so_far
+from wrsn_gym.sim.orders import FULL
 from wrsn_gym.sim.records import World, restore_dtype
 from wrsn_gym.sim.rules import rules_of
 from wrsn_gym.units import DAY, HOUR
@@ -23,6 +26,7 @@ class Simulation:
 
     def __init__(self, scenario: Scenario) -> None:
         check_layout(scenario)
+        _warn_if_too_short(scenario)
         self.scenario = scenario
         self.rules = rules_of(scenario)
         self._recorded = None if scenario.weather in CLIMATES else read_weather(scenario.weather)
@@ -54,8 +58,19 @@ class Simulation:
 
     def books(self) -> dict[str, dict[str, float]]:
         """The episode's metrics and its two ledgers. Shares are of the whole horizon, even if it ended sooner."""
+        if node := int(self.world.state["restless"][0]):
+            raise InputError(self._explain_restless(node - 1))
         settle_all(self.world)
         return {"metrics": self._metrics(), "ledger": self._ledger(), "packets": self._packets()}
+
+    def _explain_restless(self, index: int) -> str:
+        node, is_sensor = self.world.nodes[index], index < self.scenario.sensors
+        keys = "harvesting.capacity or harvesting.wake_at" if is_sensor else "head.capacity or head.resume_at"
+        return (
+            f"the episode was stopped after {self.world.state['time'][0]:.6g} s: {'sensor' if is_sensor else 'head'}"
+            f" {index} runs down and recovers more than once a second, as it wakes with only"
+            f" {node['wake_at'] - node['sleep_at']:.3g} J to spend. Raise {keys}, or lower what it spends"
+        )
 
     def _metrics(self) -> dict[str, float]:
         scenario, state, world = self.scenario, self.world.state[0], self.world
@@ -106,6 +121,18 @@ class Simulation:
             "buffered": float(world.nodes["buffer"].sum() + world.nodes["backlog"].sum()),
             "carried": float(world.chargers["cargo"].sum() + world.state["courier_cargo"][0]),
         }
+
+
+def _warn_if_too_short(scenario: Scenario) -> None:
+    charger = scenario.charger
+    errand = math.hypot(*scenario.field[2:]) / 2 / charger.speed + charger.docking_time
+    errand += float(scenario.capacities.min()) / FULL / charger.arriving_power
+    if scenario.days * DAY < errand:
+        warnings.warn(
+            f"days={scenario.days:g} is {scenario.days * DAY:.3g} s, and one small charge at the field's edge takes"
+            f" {errand:.3g} s. The score will say little about a policy: raise days, charger.speed or charger.power.",
+            stacklevel=2,
+        )
 
 
 def _ratio(part: float, whole: float, otherwise: float) -> float:

@@ -117,16 +117,21 @@ def score_so_far(simulation: Simulation) -> float:
 
 
 def _standing(simulation: Simulation) -> str:
-    network = Network(simulation)
-    connected = network.connected[: network.scenario.sensors].mean()
+    network, scenario = Network(simulation), simulation.scenario
+    if scenario.score.goal == "survival":
+        return f"{len(network.requests)} requests    {network.alive[: scenario.sensors].mean():.1%} alive"
+    connected = network.connected[: scenario.sensors].mean()
     status = f"ended {clock(network.time)}" if simulation.world.state["terminated"][0] else f"{connected:.0%} connected"
     return f"{status}    score so far {score_so_far(simulation):.1f}"
 
 
 def _weather(simulation: Simulation) -> str:
-    hour = simulation.world.weather[simulation.world.state["hour"][0]]
+    """Nothing, if nothing lives on it."""
+    scenario, hour = simulation.scenario, simulation.world.weather[simulation.world.state["hour"][0]]
+    if not (simulation.world.places["solar_gain"].any() or scenario.needs_wind):
+        return ""
     wind = f"    wind {(2 * hour['wind_power'] / AIR_DENSITY) ** (1 / 3):.1f} m/s"
-    return f"sun {hour['irradiance']:.0f} W/m²{wind * simulation.scenario.needs_wind}"
+    return f"sun {hour['irradiance']:.0f} W/m²{wind * scenario.needs_wind}"
 
 
 def _drawable(text: str) -> tuple[str, list[str]]:

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
 
 from wrsn_gym.arrays import Floats
-from wrsn_gym.envs.rendering.scene import TRAIL_HOURS, Trails
+from wrsn_gym.envs.rendering.scene import Trails, trail_hours
 from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.network import Network
 
@@ -18,10 +19,12 @@ BATTERY = LinearSegmentedColormap.from_list("battery", ["#D7301F", "#F5B93F", "#
 CHARGER_COLOURS = ("#7B2D9E", "#00875F", "#D6249F", "#7A4B1E")
 ROUTE_COLOUR = "#A9B1BA"
 MARGIN = 0.05  # of the field's longer side
+_VAN_CORNERS = [(-10, 6), (3, 6), (3, 3.5), (7, 3.5), (10, 0), (10, -3.5), (7.5, -3.5), (7, -6), (4, -6), (3.5, -3.5)]
+VAN = Path([*_VAN_CORNERS, (-3.5, -3.5), (-4, -6), (-7, -6), (-7.5, -3.5), (-10, -3.5), (-10, 6)], closed=True)
 
 
 class Symbol(NamedTuple):
-    marker: str
+    marker: str | Path
     size: float  # points across
     edge: str
     fill: str | None = None  # None: by its battery
@@ -31,6 +34,7 @@ class Symbol(NamedTuple):
 SYMBOLS = {
     "target": Symbol("p", 8, "#00875F", "none"),
     "lost target": Symbol("p", 9, "#7A0010", "#E5243B"),
+    "request": Symbol("o", 11, "#E5243B", "none"),
     "sensor": Symbol("o", 6, "none"),
     "harvesting sensor": Symbol("^", 7, "none"),
     "cut off": Symbol("o", 8, "#222222", "none"),
@@ -40,9 +44,9 @@ SYMBOLS = {
     "resting head": Symbol("s", 9, "#777777", "#DDDDDD"),
     "station": Symbol("*", 19, "black"),
     "courier": Symbol("P", 11, "white", "#00A5A8"),
-    "charger": Symbol("o", 11, "white", CHARGER_COLOURS[0]),
+    "charger": Symbol(VAN, 21, "white", CHARGER_COLOURS[0]),
 }
-SENSOR_SYMBOLS = ("sensor", "harvesting sensor", "cut off", "dead", "stand-in head")
+SENSOR_SYMBOLS = ("request", "sensor", "harvesting sensor", "cut off", "dead", "stand-in head")
 
 
 class Panel:
@@ -70,7 +74,7 @@ class Panel:
 
     def update(self, network: Network, trails: Trails) -> None:
         position, parent = network.position, network.parent
-        children = np.flatnonzero(parent >= 0)
+        children = np.flatnonzero((parent >= 0) & _has_data(network.scenario))
         # One line with gaps is drawn far faster than a line for each link.
         links = np.stack([position[children], position[parent[children]], np.full((len(children), 2), np.nan)], axis=1)
         self._routes.set_data(*links.reshape(-1, 2).T)
@@ -84,6 +88,8 @@ class Panel:
         self._place("station", network.station_position, stored)
         self._layers["charger"].set_offsets(network.charger_position)
         self._ranges.set_offsets(network.charger_position)
+        if _shows_requests(network.scenario):
+            self._layers["request"].set_offsets(position[list(network.requests)])
         self._layers["target"].set_offsets(network.target_position[network.target_covered])
         self._layers["lost target"].set_offsets(network.target_position[~network.target_covered])
         if (courier := network.courier_position) is not None:
@@ -112,19 +118,40 @@ def legend_handles(scenario: Scenario) -> list[Line2D]:
         "stand-in head": scenario.head.kind == "solar" and scenario.head.reselect,
         "resting head": scenario.head.kind in ("solar", "wireless"),
         "courier": scenario.courier.enabled,
+        "request": _shows_requests(scenario),
+        "cut off": scenario.routing != "direct" or scenario.head.kind in ("solar", "wireless"),
         **dict.fromkeys(("target", "lost target"), bool(scenario.targets)),
     }
     handles = [
-        Line2D([], [], ls="", marker=marker, ms=min(size, 12), mec=edge, mfc=fill or BATTERY(0.9), label=name)
+        Line2D(
+            [],
+            [],
+            ls="",
+            marker=marker,
+            ms=min(size, 15 if name == "charger" else 12),
+            mec=edge,
+            mfc=fill or BATTERY(0.9),
+            label=name,
+        )
         for name, (marker, size, edge, fill) in SYMBOLS.items()
         if occurs.get(name, True)
     ]
-    trail = Line2D([], [], color=CHARGER_COLOURS[0], label=f"{TRAIL_HOURS} h trail")
+    trail = Line2D([], [], color=CHARGER_COLOURS[0], label=f"{trail_hours(scenario):g} h trail")
     if scenario.charger.range > 0:
         handles.append(
             Line2D([], [], ls="", marker="o", ms=12, color=CHARGER_COLOURS[0], alpha=0.2, label="charging range")
         )
-    return [*handles, trail, Line2D([], [], color=ROUTE_COLOUR, linewidth=1, label="route")]
+    route = Line2D([], [], color=ROUTE_COLOUR, linewidth=1, label="route")
+    return [*handles, trail, *[route] * _has_data(scenario)]
+
+
+def _has_data(scenario: Scenario) -> bool:
+    return scenario.packet_rate > 0
+
+
+def _shows_requests(scenario: Scenario) -> bool:
+    """Where the dead come back, most sensors are asking most of the time."""
+    return scenario.score.goal != "sensing"
 
 
 def _nodes_by_symbol(network: Network) -> dict[str, Any]:

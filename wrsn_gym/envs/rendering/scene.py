@@ -7,13 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Floats
+from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 from wrsn_gym.units import HOUR
 
 Pixels: TypeAlias = NDArray[np.uint8]  # height by width by RGB
 
-TRAIL_HOURS = 6
+
+def trail_hours(scenario: Scenario) -> float:
+    """Shorter where a charge is quick, and so there are many trips in an hour."""
+    return 6.0 if scenario.score.goal == "sensing" else 1.0
 
 
 class Trails:
@@ -25,7 +29,7 @@ class Trails:
     def extend(self, network: Network) -> None:
         now = network.time
         self._points.append((now, network.charger_position))
-        while len(self._points) > 1 and self._points[1][0] <= now - TRAIL_HOURS * HOUR:
+        while len(self._points) > 1 and self._points[1][0] <= now - trail_hours(network.scenario) * HOUR:
             self._points.popleft()
 
     def up_to(self, network: Network) -> Floats:
