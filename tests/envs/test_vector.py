@@ -110,3 +110,20 @@ def test_a_bad_action_steps_no_lane():
     with pytest.raises(InputError, match="actions must be"):
         env.step([0, 1000])
     assert [network.time for network in env.networks] == [0, 0]
+
+
+def test_call_and_get_attr_answer_as_gymnasiums_vector_env_does():
+    keywords = {"num_envs": 3, "view": "shortlist", "scenario": busy()}
+    native = gym.make_vec("WRSNHybrid-v0", **keywords, autoreset_mode="SameStep")
+    singles = gym.make_vec("WRSNHybrid-v0", **keywords, vectorization_mode="sync")
+    assert native.autoreset_mode is AutoresetMode.SAME_STEP
+    for env in (native, singles):
+        env.reset(seed=7)
+        run(env, 5)
+    for name in ("scenario", "observation_space", "action_space", "np_random_seed", "render_mode", "made_with"):
+        assert native.get_attr(name) == singles.get_attr(name)
+    assert data_equivalence(native.call("action_masks"), singles.call("action_masks"), exact=True)
+    for name, read in (("network", lambda network: network.time), ("np_random", lambda rng: rng.random())):
+        assert list(map(read, native.get_attr(name))) == list(map(read, singles.get_attr(name)))
+    with pytest.raises(AttributeError, match="did you mean 'action_masks'"):
+        native.call("action_mask")

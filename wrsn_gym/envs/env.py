@@ -11,9 +11,11 @@ from gymnasium.error import ResetNeeded
 
 from wrsn_gym.arrays import Bools
 from wrsn_gym.envs.illegal import IllegalActions
+from wrsn_gym.envs.keywords import check_keywords, warn_of_options
 from wrsn_gym.envs.rendering.viewer import Viewer
 from wrsn_gym.envs.rewards.dense import DenseReward
 from wrsn_gym.envs.rewards.reward import Reward
+from wrsn_gym.envs.uniform_info import UniformInfo, checked_flag
 from wrsn_gym.envs.views.dispatch import Candidates, DispatchView
 from wrsn_gym.envs.views.full import FullView
 from wrsn_gym.envs.views.shortlist import ShortlistView
@@ -27,6 +29,14 @@ from wrsn_gym.sim.simulation import Simulation
 
 VIEWS: dict[str, Callable[..., View]] = {view.name: view for view in (FullView, ShortlistView, DispatchView)}
 REWARDS = {reward.name: reward for reward in (Reward, DenseReward)}
+BLANK_STEP = {
+    "elapsed": 0.0,
+    "charger": 0,
+    "masked": False,
+    "reward_service": 0.0,
+    "reward_travel": 0.0,
+    "reward_latency": 0.0,
+}
 
 RewardChoice: TypeAlias = str | type[Reward] | None
 
@@ -53,11 +63,18 @@ def episode_seed(seed: int | None, rng: np.random.Generator) -> int:
     return int(rng.integers(FIRST_UNSEEDED, 2**63)) if seed is None else seed
 
 
+def uniform_info_for(simulation: Simulation) -> UniformInfo:
+    """The names in the books depend on the scenario, so they are read off a spare episode."""
+    spare = copy.copy(simulation)
+    spare.reset(0)
+    return UniformInfo(BLANK_STEP, spare.books())
+
+
 class WRSNEnv(gym.Env[Any, Any]):
     """Mobile chargers keep a sensor network alive and collect its data. A step is one decision by one charger.
 
-    Keywords: `scenario` (a `Scenario` or a TOML file), `view`, `candidates`, `reward`, `render_mode`, and any key of
-    `Scenario`.
+    Keywords: `scenario` (a `Scenario` or a TOML file), `view`, `candidates`, `reward`, `render_mode`,
+    `uniform_info`, and any key of `Scenario`.
 
     `view="full"`. The observation is a dict of float32 arrays in [0, 1]: `sites` (sites by `SiteColumn`), `chargers`
     (chargers by `ChargerColumn`), `network` (`NetworkColumn`) and `mask` (1 for each legal site). The sites are the
@@ -78,6 +95,7 @@ class WRSNEnv(gym.Env[Any, Any]):
 
     `info` holds the score's three parts, `elapsed` (seconds), `charger` (who decides next) and `masked` (the action was
     illegal, and became a 5 minute wait); on the last step also `metrics`, `ledger` (joules) and `packets`.
+    With `uniform_info=True` it has the same flat keys at reset and at every step, such as `metrics_score`.
 
     `render_mode="rgb_array"` makes `render()` return a frame; `"human"` shows one in a window after every step.
     """
@@ -94,14 +112,17 @@ class WRSNEnv(gym.Env[Any, Any]):
         *,
         candidates: Candidates | None = None,
         reward: RewardChoice = None,
+        uniform_info: bool = False,
         **changes: Any,
     ) -> None:
+        check_keywords(changes, Scenario)
         if render_mode is not None and render_mode not in self.metadata["render_modes"]:
             raise InputError(
                 f"render_mode must be one of {[None, *self.metadata['render_modes']]}, got {render_mode!r}"
             )
         self.scenario = resolve(Scenario, preset, scenario, **changes)
         self._assemble(Simulation(self.scenario), render_mode, view, candidates, reward)
+        self.uniform_info = uniform_info_for(self._simulation) if checked_flag(uniform_info) else None
 
     @property
     def made_with(self) -> dict[str, Any]:
@@ -132,13 +153,15 @@ class WRSNEnv(gym.Env[Any, Any]):
         self._running, self._actions, self._illegal = False, 0, IllegalActions()
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        warn_of_options(options)
         super().reset(seed=seed)
         self._simulation.reset(episode_seed(seed, self.np_random))
         self.reward.begin(self._simulation, 0)
         self._running = True
         if self._viewer is not None:
             self._viewer.restart()
-        return self.view.begin(self._simulation.world), {"elapsed": 0.0, "charger": 0}
+        observation, info = self.view.begin(self._simulation.world), {"elapsed": 0.0, "charger": 0}
+        return observation, info if self.uniform_info is None else self.uniform_info.of_one(info)
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if not self._running:
@@ -165,6 +188,8 @@ class WRSNEnv(gym.Env[Any, Any]):
                 terminated, truncated = True, False
         if self._viewer is not None:
             self._viewer.follow()
+        if self.uniform_info is not None:
+            info = self.uniform_info.of_one(info)
         return observation, reward, terminated, truncated, info
 
     def render(self) -> Any:

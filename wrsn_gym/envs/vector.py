@@ -2,7 +2,7 @@
 
 import copy
 import numbers
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from wrsn_gym.arrays import Bools, Floats, Ints
-from wrsn_gym.envs.env import WRSNEnv, episode_seed, simulation_of
+from wrsn_gym.envs.env import BLANK_STEP, WRSNEnv, episode_seed, simulation_of
 from wrsn_gym.envs.illegal import IllegalActions
+from wrsn_gym.envs.keywords import check_keywords, warn_of_options
 from wrsn_gym.envs.views.crew import Crew, available_cores
 from wrsn_gym.envs.views.view import OUTCOME_FIELDS, Lanes, Worlds, list_of, put
 from wrsn_gym.errors import InputError, unknown
@@ -21,8 +22,9 @@ from wrsn_gym.scenario.scenario import Scenario
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.simulation import Simulation
 
-STEP_KEYS = ("elapsed", "charger", "masked", "reward_service", "reward_travel", "reward_latency")
+STEP_KEYS = tuple(BLANK_STEP)
 INFO_KEYS = (*STEP_KEYS, *(f"_{key}" for key in STEP_KEYS))
+OWN_KEYWORDS = ("num_envs", "autoreset_mode", "threads", "scenario_for")
 MAX_LANES = 4096
 MAX_SENSORS_IN_ALL = 10_000_000
 SENSORS_PER_THREAD = 2000  # a smaller share is not worth a core
@@ -46,6 +48,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         scenario_for: Callable[[int], Scenario] | None = None,
         **keywords: Any,
     ) -> None:
+        check_keywords((name for name in keywords if name != "preset"), Scenario, *OWN_KEYWORDS)
         check_count("num_envs", num_envs, MAX_LANES)
         check_count("threads", 1 if threads is None else threads, MAX_LANES)
         if autoreset_mode not in [*AutoresetMode, *(mode.value for mode in AutoresetMode)]:
@@ -53,6 +56,8 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         if keywords.get("render_mode") is not None:
             raise InputError('render_mode: the native vector env draws nothing; use vectorization_mode="sync"')
         single = WRSNEnv(**keywords)
+        if single.uniform_info is not None and scenario_for is not None:
+            raise InputError("uniform_info does not go with scenario_for, as the metrics' names depend on the scenario")
         self.scenario, self.num_envs = single.scenario, int(num_envs)
         if num_envs * self.scenario.sensors > MAX_SENSORS_IN_ALL:
             raise InputError(
@@ -70,13 +75,19 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         self.networks = [Network(simulation) for simulation in self._simulations]
         self.view, self.reward = single.view, type(single.reward)(self._plain, self.num_envs)
         self._lanes, self.made_with = Lanes(self.view, self.num_envs), single.made_with
-        self._rngs = [seeding.np_random()[0] for _ in range(num_envs)]
+        self.uniform_info = single.uniform_info
+        self._rngs = [seeding.np_random() for _ in range(num_envs)]  # each with its seed
         self._worlds: Worlds | None = None
         self._over, self._steps, self._illegal = np.ones(num_envs, bool), 0, IllegalActions()
         self._actions = np.zeros(self._action_limits.shape, np.int64)
         self._outcomes, self._all_have = np.zeros((num_envs, OUTCOME_FIELDS)), np.ones((6, num_envs), bool)
         threads = threads or min(available_cores(), num_envs * self.scenario.sensors // SENSORS_PER_THREAD)
         self._crew = Crew(max(min(threads, self.num_envs) - 1, 0), self.num_envs)
+
+    @property
+    def autoreset_mode(self) -> AutoresetMode:
+        mode: AutoresetMode = self.metadata["autoreset_mode"]
+        return mode
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_worlds": None if self._worlds is None else True}
@@ -92,6 +103,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
         """`options={"reset_mask": lanes}` resets only those."""
+        warn_of_options(options, "reset_mask")
         seeds = self._seeds(seed)
         chosen = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs, bool)))
         if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
@@ -101,7 +113,10 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         for lane in np.flatnonzero(chosen).tolist():
             self._begin(lane, seeds[lane])
         info = {"elapsed": np.zeros(self.num_envs), "charger": np.zeros(self.num_envs, np.int64)}
-        return self._lanes.observations(), info | {f"_{key}": chosen.copy() for key in info}
+        info |= {f"_{key}": chosen.copy() for key in info}
+        if self.uniform_info is not None:
+            info = self.uniform_info.of_lanes(info, chosen)
+        return self._lanes.observations(), info
 
     def step(self, actions: Any) -> tuple[Any, Floats, Bools, Bools, dict[str, Any]]:
         mode, over = self.metadata["autoreset_mode"], self._over.copy()
@@ -132,11 +147,38 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         if np.count_nonzero(self._over):
             with self._crew.standing_by():
                 self._close_episodes(info)
+        if self.uniform_info is not None:
+            info = self.uniform_info.of_lanes(info, self._all_have[0])
         return self._lanes.observations(), rewards, terminated, truncated, info
 
     def action_masks(self) -> Bools:
         """One row per lane, as `WRSNEnv.action_masks` gives it."""
         return self._lanes.masks()
+
+    def call(self, name: str, *arguments: Any, **keywords: Any) -> tuple[Any, ...]:
+        """For each lane, what the single env's method returns or its attribute holds, as in Gymnasium's vector envs.
+
+        The lanes are not envs, so only what describes one is on offer, and nothing can be set.
+        """
+        count = self.num_envs
+        offers: dict[str, Callable[..., Iterable[Any]]] = {
+            "action_masks": self.action_masks,
+            "network": lambda: self.networks,
+            "scenario": lambda: (network.scenario for network in self.networks),
+            "observation_space": lambda: [self.single_observation_space] * count,
+            "action_space": lambda: [self.single_action_space] * count,
+            "np_random": lambda: (rng for rng, _ in self._rngs),
+            "np_random_seed": lambda: (seed for _, seed in self._rngs),
+            "render_mode": lambda: [None] * count,
+            "made_with": lambda: (dict(self.made_with) for _ in range(count)),
+        }
+        if name not in offers:
+            raise AttributeError(f'{unknown("lane attribute", name, offers)}. For others use vectorization_mode="sync"')
+        return tuple(offers[name](*arguments, **keywords))
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        """As `call`."""
+        return self.call(name)
 
     def close_extras(self, **kwargs: Any) -> None:
         if hasattr(self, "_crew"):
@@ -144,11 +186,11 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _begin(self, lane: int, seed: int | None) -> None:
         if seed is not None:
-            self._rngs[lane] = seeding.np_random(seed)[0]
+            self._rngs[lane] = seeding.np_random(seed)
         if self._scenario_for is not None:
             self._use(self._scenario_for(lane), lane)
         simulation = self._simulations[lane]
-        simulation.reset(episode_seed(seed, self._rngs[lane]))
+        simulation.reset(episode_seed(seed, self._rngs[lane][0]))
         if self._worlds is None:
             self._worlds = list_of(simulation.world, self.num_envs)
         put(self._worlds, lane, simulation.world)
@@ -165,7 +207,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
     def _close_episodes(self, info: dict[str, Any]) -> None:
         for lane in np.flatnonzero(self._over).tolist():
             books = self._simulations[lane].books()
-            if self.metadata["autoreset_mode"] is not AutoresetMode.SAME_STEP:
+            if self.autoreset_mode is not AutoresetMode.SAME_STEP:
                 self._add_info(info, books, lane)
                 continue
             step_info = {key: info[key][lane].item() for key in STEP_KEYS}

@@ -9,6 +9,8 @@ from gymnasium.error import ResetNeeded
 
 from wrsn_gym.arrays import Bools, Floats32
 from wrsn_gym.envs.env import episode_seed
+from wrsn_gym.envs.keywords import check_keywords, warn_of_options
+from wrsn_gym.envs.uniform_info import UniformInfo, checked_flag
 from wrsn_gym.errors import InputError
 from wrsn_gym.flow.frames import refuse_frames
 from wrsn_gym.flow.interference.engine import Engine
@@ -19,12 +21,26 @@ from wrsn_gym.scenario.files import resolve
 from wrsn_gym.units import DAY
 
 MEGABYTE = 8e6  # bits
+BOOKS = {
+    "metrics": (
+        "score",
+        "lifetime_days",
+        "storage_mb",
+        "charging_percent",
+        "unused_percent",
+        "profit",
+        "steps",
+        "masked",
+    ),
+    "ledger": ("initial", "charged", "consumed", "final"),
+}
 
 
 class InterferenceEnv(gym.Env[Floats32, Any]):
     """One charger stretches the life of a network that its own radio power disturbs. The score is the profit.
 
-    Keywords: `scenario` (an `InterferenceScenario` or a TOML file), `render_mode`, and any key of the scenario.
+    Keywords: `scenario` (an `InterferenceScenario` or a TOML file), `render_mode`, `uniform_info`, and any key of the
+    scenario.
 
     The observation is the n sensors by `SensorColumn`, most urgent first and flattened, then `NetworkColumn`.
 
@@ -45,8 +61,11 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
         self,
         scenario: InterferenceScenario | str | os.PathLike[str] | None = None,
         render_mode: str | None = None,
+        *,
+        uniform_info: bool = False,
         **changes: Any,
     ) -> None:
+        check_keywords(changes, InterferenceScenario)
         refuse_frames(render_mode)
         self.scenario = resolve(InterferenceScenario, "interference", scenario, **changes)
         count, actions = self.scenario.sensors, self.scenario.actions
@@ -55,6 +74,8 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
         self.action_space = gym.spaces.MultiDiscrete(list(self._levels))
         self.observation_space = gym.spaces.Box(0, 1, (count * len(SensorColumn) + len(NetworkColumn),), np.float32)
         self._running = False
+        blank = {"elapsed": 0.0, "masked": False}
+        self.uniform_info = UniformInfo(blank, BOOKS) if checked_flag(uniform_info) else None
 
     @property
     def network(self) -> Network:
@@ -64,11 +85,13 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Floats32, dict[str, Any]]:
+        warn_of_options(options)
         super().reset(seed=seed)
         self._engine = Engine(draw_layout(self.scenario, episode_seed(seed, self.np_random)))
         self._observer = Observer(self._engine)
         self._steps, self._masked_steps, self._running = 0, 0, True
-        return self._observer.observe(0), {"elapsed": 0.0}
+        info = {"elapsed": 0.0}
+        return self._observer.observe(0), info if self.uniform_info is None else self.uniform_info.of_one(info)
 
     def step(self, action: Any) -> tuple[Floats32, float, bool, bool, dict[str, Any]]:
         if not self._running:
@@ -84,6 +107,8 @@ class InterferenceEnv(gym.Env[Floats32, Any]):
         if engine.dead or truncated:
             self._running = False
             info |= self._books()
+        if self.uniform_info is not None:
+            info = self.uniform_info.of_one(info)
         reward = (engine.profit - profit) / self.scenario.money.per_point
         return self._observer.observe(self._steps), reward, engine.dead, truncated, info
 

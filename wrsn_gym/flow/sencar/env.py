@@ -10,6 +10,8 @@ from gymnasium.error import ResetNeeded
 
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
 from wrsn_gym.envs.env import episode_seed
+from wrsn_gym.envs.keywords import check_keywords, warn_of_options
+from wrsn_gym.envs.uniform_info import UniformInfo, checked_flag
 from wrsn_gym.errors import InputError
 from wrsn_gym.flow.frames import refuse_frames
 from wrsn_gym.flow.sencar.network import Network, Tour, tour_through
@@ -21,6 +23,10 @@ from wrsn_gym.units import HOUR
 
 CHARGE_DECADES = 4
 STARVED_BELOW = 0.1  # of an equal share of what the SenCar's radio could take in during an interval
+BOOKS = {
+    "metrics": ("score", "utility", "mbit_per_hour", "starved", "tour_length", "anchors", "charge", "masked"),
+    "ledger": ("initial", "harvested", "charged", "consumed", "spilled", "final"),
+}
 
 
 class SensorColumn(IntEnum):
@@ -36,7 +42,7 @@ class SensorColumn(IntEnum):
 class SenCarEnv(gym.Env[Floats32, Ints]):
     """One vehicle tours its anchors, fills their batteries and gathers all sensors' data. A step is one interval.
 
-    Keywords: `scenario` (a `SenCarScenario` or a TOML file) and any key of `SenCarScenario`.
+    Keywords: `scenario` (a `SenCarScenario` or a TOML file), `uniform_info` and any key of `SenCarScenario`.
 
     The observation is sensors by `SensorColumn`, flattened. The action is 1 for each anchor and 0 for the rest. While
     the tour is over its bound the fullest anchor is left out; with no anchor the SenCar parks at the emptiest sensor.
@@ -45,6 +51,7 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
     The score is the mean over sensors and intervals of ln(1 + kilobits gathered); a reward is one interval's part of
     it. `info` holds `elapsed` (seconds), `anchors` (as driven), `tour_length` (metres), `utility` (in the paper's
     unit), `data` (bits) and `masked` (the choice had to be changed); on the last step also `metrics` and `ledger`.
+    With `uniform_info=True`, `anchors` is filled up with -1 to one entry a sensor.
     """
 
     metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012 - as Gymnasium declares it
@@ -57,17 +64,24 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         self,
         scenario: SenCarScenario | str | os.PathLike[str] | None = None,
         render_mode: str | None = None,
+        *,
+        uniform_info: bool = False,
         **changes: Any,
     ) -> None:
+        check_keywords(changes, SenCarScenario)
         refuse_frames(render_mode)
         self.scenario = resolve(SenCarScenario, self.preset, scenario, **changes)
         self.observation_space = gym.spaces.Box(-1.0, 1.0, (self.scenario.sensors * len(SensorColumn),), np.float32)
         self.action_space = gym.spaces.MultiDiscrete([2] * self.scenario.sensors)
         self._intervals_left = 0
+        anchors = np.full(self.scenario.sensors, -1)
+        blank = {"elapsed": 0.0, "anchors": anchors, "tour_length": 0.0, "utility": 0.0, "data": 0.0, "masked": False}
+        self.uniform_info = UniformInfo(blank, BOOKS) if checked_flag(uniform_info) else None
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Floats32, dict[str, Any]]:
+        warn_of_options(options)
         super().reset(seed=seed)
         scenario = self.scenario
         layout_rng, charge_rng = np.random.default_rng(episode_seed(seed, self.np_random)).spawn(2)
@@ -78,7 +92,8 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         self._metrics: dict[str, float] = {}
         self._ledger = dict.fromkeys(("initial", "harvested", "charged", "consumed", "spilled"), 0.0)
         self._ledger["initial"] = float(self.energy.sum())
-        return self._observe(), {"elapsed": 0.0}
+        info = {"elapsed": 0.0}
+        return self._observe(), info if self.uniform_info is None else self.uniform_info.of_one(info)
 
     def step(self, action: Any) -> tuple[Floats32, float, bool, bool, dict[str, Any]]:
         if self._intervals_left == 0:
@@ -107,6 +122,9 @@ class SenCarEnv(gym.Env[Floats32, Ints]):
         }
         if truncated := self._intervals_left == 0:
             info |= {"metrics": self._metrics, "ledger": self._ledger | {"final": float(self.energy.sum())}}
+        if self.uniform_info is not None:
+            anchors = np.pad(tour.anchors, (0, scenario.sensors - len(tour.anchors)), constant_values=-1)
+            info = self.uniform_info.of_one(info | {"anchors": anchors})
         return self._observe(), shares["score"], False, truncated, info
 
     def action_masks(self) -> Bools:
