@@ -1,8 +1,9 @@
 """Gymnasium environments for wireless rechargeable sensor networks. Importing this registers their ids."""
 
 from wrsn_gym.bound.total import service_bound
+from wrsn_gym.envs.multi_agent import aec_env, parallel_env
 from wrsn_gym.envs.policy import Policy, ShortlistPolicy
-from wrsn_gym.envs.registry import aec_env, register_envs
+from wrsn_gym.envs.registry import register_envs
 from wrsn_gym.envs.views.columns import (
     CandidateColumn,
     ChargerColumn,
@@ -31,6 +32,7 @@ __all__ = [
     "aec_env",
     "evaluate",
     "load_evaluation",
+    "parallel_env",
     "service_bound",
 ]
 

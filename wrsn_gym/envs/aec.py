@@ -1,55 +1,31 @@
-"""The PettingZoo environment: each charger is an agent."""
+"""The PettingZoo AEC environment: the chargers take turns."""
 
 import copy
-import math
-import numbers
 from typing import Any
 
-import numpy as np
-from gymnasium import spaces
 from pettingzoo import AECEnv
 
-from wrsn_gym.envs.env import WRSNEnv, simulation_of
-from wrsn_gym.envs.views.view import View
-from wrsn_gym.envs.views.viewpoint import from_charger, within_sight
-from wrsn_gym.errors import InputError
+from wrsn_gym.envs.env import WRSNEnv
+from wrsn_gym.envs.keywords import warn_of_options
+from wrsn_gym.envs.team import Team
 
 
-class WRSNAECEnv(AECEnv):  # type: ignore[misc]
+class WRSNAECEnv(Team, AECEnv):  # type: ignore[misc]
     """Agent `charger_i` acts whenever it is free, and all agents get the team's reward.
 
     In the shortlist view an observation is `{"observation": vector, "action_mask": int8 array}`. In the full view it is
-    the single env's dict, and `info["action_mask"]` is the tuple that `action_space.sample` takes.
+    the single env's dict, and `info["action_mask"]` is the tuple that `action_space.sample` takes. With
+    `uniform_info=True` that mask is one array, and every agent has one.
 
     `sight` (metres) limits an observation, and the legal sites, to the charger's surroundings.
     """
 
     def __init__(self, env: WRSNEnv, sight: float | None = None) -> None:
-        super().__init__()
-        if sight is not None and not (isinstance(sight, numbers.Real) and 0 < float(sight) < math.inf):
-            raise InputError(f"sight must be a number of metres above 0, or None; got {sight!r}")
-        self.single_agent_env, self.network, self.sight = env, env.network, sight
-        self.metadata = {"name": "wrsn_gym", "render_modes": env.metadata["render_modes"], "is_parallelizable": False}
-        self.render_mode = env.render_mode
-        self.possible_agents = [f"charger_{index}" for index in range(env.scenario.chargers)]
-        self._is_flat = isinstance(env.action_space, spaces.Discrete)
-        space: spaces.Space[Any] = env.observation_space
-        if self._is_flat:
-            space = spaces.Dict(observation=space, action_mask=spaces.Box(0, 1, env.action_masks().shape, np.int8))
-        self.observation_spaces = dict.fromkeys(self.possible_agents, space)
-        self.action_spaces = {agent: copy.deepcopy(env.action_space) for agent in self.possible_agents}
-
-    @property
-    def np_random_seed(self) -> int:
-        return self.single_agent_env.np_random_seed
-
-    def observation_space(self, agent: str) -> spaces.Space[Any]:
-        return self.observation_spaces[agent]
-
-    def action_space(self, agent: str) -> spaces.Space[Any]:
-        return self.action_spaces[agent]
+        super().__init__(env, sight)
+        self.metadata["is_parallelizable"] = False
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
+        warn_of_options(options)
         observation, info = self.single_agent_env.reset(seed=seed)
         self.agents = list(self.possible_agents)
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
@@ -70,21 +46,16 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
         if charger == self.network.charger:
             return copy.deepcopy(self._observation)
         view = copy.deepcopy(self.single_agent_env.view)
-        return self._packed(self._look(view, charger), view)
-
-    def render(self) -> Any:
-        return self.single_agent_env.render()
-
-    def close(self) -> None:
-        self.single_agent_env.close()
+        return self._packed(self._look(view, charger), view.mask())
 
     def _take_in(
         self, observation: Any, reward: float, terminated: bool, truncated: bool, info: dict[str, Any]
     ) -> None:
-        view = self.single_agent_env.view
+        env = self.single_agent_env
         if self.sight is not None:  # this also leaves the env's own mask and shortlist limited to what is in sight
-            observation = self._look(view, info["charger"])
-        self._observation = self._packed(observation, view)
+            observation = self._look(env.view, info["charger"])
+        mask = env.action_masks()
+        self._observation = self._packed(observation, mask)
         self.agent_selection = self.possible_agents[info["charger"]]
         self.rewards = dict.fromkeys(self.agents, reward)
         self.terminations, self.truncations = (
@@ -92,20 +63,7 @@ class WRSNAECEnv(AECEnv):  # type: ignore[misc]
             dict.fromkeys(self.agents, truncated),
         )
         self.infos = {agent: dict(info) for agent in self.agents}
-        if isinstance(view.action_space, spaces.MultiDiscrete):
-            parts = np.split(view.mask().astype(np.int8), np.cumsum(view.action_space.nvec)[:-1])
-            self.infos[self.agent_selection]["action_mask"] = tuple(parts)
-
-    def _packed(self, observation: Any, view: View) -> Any:
-        return (
-            {"observation": observation, "action_mask": view.mask().astype(np.int8)} if self._is_flat else observation
-        )
-
-    def _look(self, view: View, charger: int) -> Any:
-        world = from_charger(simulation_of(self).world, self.network, charger)
-        if self.sight is None:
-            return view.observe(world)
-        world, far, far_chargers = within_sight(world, self.network, self.sight)
-        observation = view.observe(world)
-        view.hide(observation, far, far_chargers)
-        return observation
+        if env.uniform_info is not None:
+            for own in self.infos.values():
+                own |= self._mask_info(self._only_wait)
+        self.infos[self.agent_selection] |= self._mask_info(mask)

@@ -3,18 +3,33 @@
 import numpy as np
 
 from wrsn_gym.arrays import Bools
+from wrsn_gym.compiled import kernel, pinned
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.orders import LEAST_BUFFER
-from wrsn_gym.sim.records import NO_ROUTE, NO_WAY, NOBODY, Status, World
+from wrsn_gym.sim.phases import charger_energy_at, position_at
+from wrsn_gym.sim.records import NO_ROUTE, NO_WAY, NOBODY, Records, Status, World
 
 
-def from_charger(world: World, network: Network, charger: int) -> World:
+def from_charger(world: World, charger: int) -> World:
     """As if that charger, wherever it is at this moment, were deciding."""
-    state, chargers = world.state.copy(), world.chargers.copy()
-    state["deciding"] = charger
-    chargers["x"], chargers["y"] = network.charger_position.T
-    chargers["energy"], chargers["stamp"] = network.charger_energy, network.time
+    state, chargers = np.empty_like(world.state), np.empty_like(world.chargers)
+    _copy_present(world.state, world.chargers, int(charger), state, chargers)
     return world._replace(state=state, chargers=chargers)
+
+
+@kernel
+def _present(state: Records, chargers: Records, deciding: int, new_state: Records, new_chargers: Records) -> None:
+    """numpy copies records field by field, which takes longer than an observation."""
+    new_state[0], time = state[0], state[0].time
+    new_state[0].deciding = deciding
+    for index in range(len(chargers)):
+        new_chargers[index] = chargers[index]
+        new = new_chargers[index]
+        new.x, new.y = position_at(chargers[index], time)
+        new.energy, new.stamp = charger_energy_at(chargers[index], time), time
+
+
+_copy_present = pinned(_present)
 
 
 def within_sight(world: World, network: Network, sight: float) -> tuple[World, Bools, Bools]:
