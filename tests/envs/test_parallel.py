@@ -80,7 +80,7 @@ def test_one_charger_plays_the_single_envs_episode(view):
 @in_every_view
 def test_a_free_charger_goes_where_its_own_observation_said_or_yields(view, sight):
     """Against the AEC env's look through that charger's eyes, at the engine's door."""
-    env, orders, together, yields = team(6, sight=sight, **view), {}, 0, 0
+    env, orders, together, yields = team(6, 0.1 if sight else 0.3, sight=sight, **view), {}, 0, 0
     single, step = env.single_agent_env, env.single_agent_env.step
 
     def site(view, action):
@@ -155,6 +155,18 @@ def test_a_busy_charger_may_only_wait_and_is_not_heard(view):
             actions[agent], ignored = "nonsense", ignored + 1
         assert data_equivalence(twin.step(actions), outcome, exact=True)
     assert ignored > 20
+
+
+def test_a_free_charger_that_a_chore_awaits_is_busy():
+    env = team(3, view="dispatch")
+    env.reset(seed=0)
+    env.single_agent_env._simulation.world.chargers["energy"][1] = 1.0
+    waits = dict.fromkeys(env.agents, env.action_space("charger_0").n - 1)
+    env._observe_all(env.single_agent_env.view.observe(env.single_agent_env._simulation.world))
+    assert env.state()[len(NetworkColumn) + ChargerColumn.DECIDING :: len(ChargerColumn)][:3].tolist() == [1, 0, 1]
+    *_, infos = env.step(waits | {"charger_1": "nonsense"})
+    assert not any(info["yielded"] for info in infos.values())
+    assert env.network.charger_energy[1] > 1 or env.network.charger_site[1] in env.network.station_sites
 
 
 def test_an_illegal_action_is_its_own_chargers_and_takes_no_node():
