@@ -125,6 +125,8 @@ def make_vec_env(
         raise InputError("wrapper_kwargs needs a wrapper_class")
     count = next(given for given in (num_envs, n_envs, DEFAULT_LANES) if given is not None)
     keywords = {"view": view, **(env_kwargs or {}), **keywords}
+    if keywords.get("uniform_info"):
+        raise InputError("uniform_info is for other libraries; leave it out here")
     check_count("num_envs", count, MAX_LANES)
     venv: VecEnv
     if wrapper_class is None:

@@ -40,6 +40,7 @@ ARGUMENTS = {
 }
 CLASSES = "CandidateColumn ChargerColumn Evaluation InputError NetworkColumn Policy Scenario SiteColumn"
 CLASSES += " DispatchColumn DispatchNetworkColumn"
+ARGUMENTS[wrsn_gym, "parallel_env"] = "env_id sight"
 FLAGS["train"] += " algorithm"
 FLAGS["evaluate"] += " tuned"
 FLAGS["tune"] = f"env policy budget seeds out chargers {SCENARIO}"

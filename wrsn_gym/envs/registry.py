@@ -1,15 +1,13 @@
 """The env ids, what each offers, and the ways to make an env from one."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import gymnasium as gym
 
-from wrsn_gym.envs.env import VIEWS, WRSNEnv
+from wrsn_gym.envs.env import VIEWS
+from wrsn_gym.envs.keywords import UnknownKeywordError
 from wrsn_gym.errors import InputError, unknown
-
-if TYPE_CHECKING:
-    from wrsn_gym.envs.aec import WRSNAECEnv
 
 DEFAULT_ENV = "WRSNHybrid-v0"
 SERVICE = {"service": "service %", "nonfunctional": "dead %", "travel": "travel %", "latency_hours": "latency h"}
@@ -80,15 +78,7 @@ def require(env_id: str, offer: str, lack: str) -> Entry:
 def make_env(env_id: str, **keywords: Any) -> gym.Env[Any, Any]:
     """`gym.make`, with an error that lists the ids."""
     entry_of(env_id)
-    return gym.make(env_id, **keywords)
-
-
-def aec_env(env_id: str = DEFAULT_ENV, *, sight: float | None = None, **keywords: Any) -> "WRSNAECEnv":
-    """A PettingZoo AEC env in which each charger is an agent. `sight` limits what one sees, in metres.
-
-    The other keywords are those of `gym.make`.
-    """
-    from wrsn_gym.envs.aec import WRSNAECEnv
-
-    require(env_id, "views", "has a single vehicle, so no multi-agent form")
-    return WRSNAECEnv(cast(WRSNEnv, make_env(env_id, **keywords).unwrapped), sight)
+    try:
+        return gym.make(env_id, **keywords)
+    except UnknownKeywordError as error:  # without the list of all keywords and values that Gymnasium appends
+        raise error.__cause__ or error from None

@@ -56,6 +56,8 @@ def evaluate(
             "max_episode_steps: an episode that is cut short has no score, and policies take different numbers of"
             " steps; shorten the episode with a scenario key such as days"
         )
+    if keywords.get("uniform_info"):
+        raise InputError("uniform_info is for other libraries; leave it out here")
     env = make_env(env_id, **keywords)
     controls = _controls(policies, env)
     about, players = _describe(env_id, env, seeds, policies) | {"controls": list(controls)}, {**policies, **controls}
