@@ -100,6 +100,26 @@ PARTS |= {
 }
 
 
+TASKS = {
+    "survival": _PLAIN["wired head"].replace(
+        routing="direct",
+        sensor={"revives": False, "initial_charge": (0.3, 1.0), "drain": (0.001, 0.03), "drain_scale": "log"},
+        charger={"docking_time": 0.0, "wait_unit": 100.0},
+        score={"goal": "survival"},
+        days=0.5,
+    ),
+    "lifetime": _PLAIN["wired head"].replace(
+        targets=6,
+        sensing_range=9.0,
+        traffic={"source": "each-target", "packets_per_minute": 8.0},
+        charger={"range": 8.0, "falloff": 4.0},
+        station={"placement": "head"},
+        score={"goal": "lifetime"},
+        days=0.5,
+    ),
+}
+
+
 def combination(seed):
     """One of the plain scenarios, with about half of the options."""
     rng = np.random.default_rng(seed)

@@ -5,7 +5,7 @@ import pytest
 
 from tests.sim import reference as slow
 from tests.sim.reference import Reference
-from tests.support import COMBINATIONS, PARTS, make, random_action
+from tests.support import COMBINATIONS, PARTS, TASKS, make, random_action
 from wrsn_gym.planning.composition import task_cells
 from wrsn_gym.sim.chance import uniform_at
 from wrsn_gym.sim.traffic import packet_count
@@ -56,12 +56,12 @@ def inputs_of(env):
 
 
 @pytest.mark.parametrize(
-    ("part", "seed"), [*((part, 1) for part in PARTS | COMBINATIONS), ("hybrid", 2), ("hybrid", 3)]
+    ("part", "seed"), [*((part, 1) for part in PARTS | COMBINATIONS | TASKS), ("hybrid", 2), ("hybrid", 3)]
 )
 def test_engine_agrees_with_the_time_stepped_simulator(part, seed, monkeypatch):
     if part == "interference":  # here the error of the usual ticks adds up to more than 20 s
         monkeypatch.setattr(slow, "TICK", 2.0)
-    scenario = (PARTS | COMBINATIONS)[part]
+    scenario = (PARTS | COMBINATIONS | TASKS)[part]
     env = make(scenario).unwrapped
     _, info = env.reset(seed=seed)
     network, rng = env.network, np.random.default_rng(seed)
@@ -92,7 +92,12 @@ def test_engine_agrees_with_the_time_stepped_simulator(part, seed, monkeypatch):
     assert deaths_compared >= max(20 if part in PARTS else 2, 0.8 * len(reference.deaths))
     assert info["packets"]["delivered"] == pytest.approx(reference.delivered, rel=2e-3)
     assert reference.delivered > 1000
-    assert metrics["service"] == pytest.approx(100 * reference.served / offered_time, abs=0.05)
+    service = {
+        "sensing": reference.served / offered_time,
+        "survival": reference.alive[: scenario.sensors].mean(),
+        "lifetime": min(reference.first_loss / reference.time, 1),
+    }
+    assert metrics["service"] == pytest.approx(100 * service[scenario.score.goal], abs=0.05)
     waited_hours = reference.waited / (offered_time * reference.given.rate.sum() / scenario.sensors * 3600)
     assert metrics["latency_hours"] == pytest.approx(waited_hours, rel=2e-3, abs=1e-6)
     fleet_energy = scenario.chargers * scenario.charger.power * scenario.days * 86400

@@ -69,7 +69,7 @@ def test_invariants_under_random_actions(name, seed):
     assert came_in == pytest.approx(ledger["consumed"] + ledger["spilled"] + ledger["final"], rel=1e-9)
     assert packets.pop("generated") == pytest.approx(sum(packets.values()), rel=1e-9, abs=1e-6)
     assert total == pytest.approx(metrics["score"], abs=1e-9)
-    assert metrics["service"] + metrics["nonfunctional"] <= 100 + 1e-9
+    assert scenario.score.goal == "lifetime" or metrics["service"] + metrics["nonfunctional"] <= 100 + 1e-9
     assert elapsed == pytest.approx(network.time)
     if scenario.until == "first_death":
         assert (terminated, truncated) == (True, False)

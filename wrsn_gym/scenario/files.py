@@ -3,7 +3,7 @@
 import os
 import tomllib
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from wrsn_gym.errors import InputError, unknown
 from wrsn_gym.inputs.climate import CLIMATES
@@ -55,4 +55,10 @@ def _overlay(base: Model, path: Path) -> Model:
 def _with_network(base: Model, network: ForeignNetwork) -> Model:
     if getattr(getattr(base, "score", None), "goal", None) != network.goal:
         raise InputError(f"this is a network for {network.env_id}, whose constants it needs; open it in that env")
-    return base.replace(**network.changes)
+    scenario: Any = base.replace(**network.changes)
+    if scenario.sensor_table is not None and max(scenario.sensor_table.energy) <= scenario.sensor.dead_below:
+        raise InputError(
+            f"every sensor is dead from the start, as none has more than {scenario.sensor.dead_below:g} J; the columns"
+            " must be x, y, the drain in watts and the energy in joules"
+        )
+    return cast(Model, scenario)

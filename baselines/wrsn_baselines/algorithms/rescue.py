@@ -24,7 +24,7 @@ def affordable(usable: Floats, drain: Floats, order: Ints, left: float, power: f
     for sensor in order:
         kept[sensor] = True
         for check in range(CHECKS):
-            kept[sensor] &= _cost(usable[sensor], drain[sensor], _moment(check, left), overhead) <= spare[check]
+            kept[sensor] &= _cost(usable[sensor], drain[sensor], _moment(check, left), overhead) <= spare[check] + 1e-9
         for check in range(CHECKS if kept[sensor] else 0):
             spare[check] -= _cost(usable[sensor], drain[sensor], _moment(check, left), overhead)
     return kept
