@@ -25,6 +25,15 @@ def site_logits(weights: Weights, observation: Floats32) -> Floats32:
     return scores.take(_LOGITS)
 
 
+def candidate_logits(weights: Weights, observation: Floats32) -> Floats32:
+    """`site_policy.Scorer`."""
+    row_weights = weights["scorer.row.weight"]
+    rows, network = np.split(observation, [-weights["scorer.summary.weight"].shape[1]])
+    context = _layer(weights, "scorer.context", _relu(_layer(weights, "scorer.summary", network)))
+    first = _relu(rows.reshape(-1, row_weights.shape[1]) @ row_weights.T + context[1:])
+    return np.append(_layer(weights, "scorer.gifts", _relu(_layer(weights, "scorer.hidden", first))), context[0])
+
+
 def mlp_logits(weights: Weights, observation: Floats32) -> Floats32:
     """The actor of stable-baselines3's stock `MlpPolicy`."""
     for layer in ("mlp_extractor.policy_net.0", "mlp_extractor.policy_net.2"):
@@ -39,7 +48,7 @@ def q_values(weights: Weights, observation: Floats32) -> Floats32:
     return _layer(weights, "q_net.q_net.4", observation)
 
 
-NETWORKS = {"sites": site_logits, "mlp": mlp_logits, "q": q_values}
+NETWORKS = {"sites": site_logits, "candidates": candidate_logits, "mlp": mlp_logits, "q": q_values}
 
 
 def _layer(weights: Weights, name: str, values: Floats32) -> Floats32:

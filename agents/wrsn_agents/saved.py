@@ -61,7 +61,8 @@ class Agent:
 
     @property
     def _view(self) -> dict[str, Any]:
-        return {"view": self.description.get("view", "shortlist")}
+        view = {"view": self.description.get("view", "shortlist")}
+        return view | ({"candidates": self.description["candidates"]} if "candidates" in self.description else {})
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: self.__dict__[name] for name in ("weights", "description", "fingerprint")}

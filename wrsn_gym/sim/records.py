@@ -236,6 +236,7 @@ RULES = record_type(
     move_energy="f8",
     docking_time="f8",
     wait_unit="f8",
+    metre_time="f8",  # seconds to drive a metre, and those of charging that would cost the score as much
     interference_radius="f8",
     refill_power="f8",
     least_refill="f8",

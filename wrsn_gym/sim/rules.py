@@ -75,6 +75,7 @@ def rules_of(scenario: Scenario) -> Records:
         "move_energy": charger.move_energy,
         "docking_time": charger.docking_time,
         "wait_unit": charger.wait_unit,
+        "metre_time": 1 / charger.speed + score.travel_weight * charger.move_energy / charger.power,
         "interference_radius": charger.interference_radius,
         "refill_power": scenario.station.refill_power or np.inf,
         "least_refill": min(charger.capacity, scenario.station.capacity) / FULL,

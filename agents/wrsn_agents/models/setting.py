@@ -98,7 +98,7 @@ def seems_normalised(model: BaseAlgorithm, wrap: Wrap | None) -> bool:
 def possible_views(model: BaseAlgorithm, wrap: Wrap | None) -> list[Keywords]:
     if wrap is None:
         return [_plain_view(model)[0]]
-    rows = max(int(getattr(model.action_space, "n", 0)) // len(dispatch.LEVELS), 1)
+    rows = max(int(getattr(model.action_space, "n", 0)) // dispatch.RANKED.levels, 1)
     sizes = dict.fromkeys([dispatch.DEFAULT_CANDIDATES, min(rows, dispatch.MOST_CANDIDATES), "all"])
     return [{"view": "full"}, {"view": "shortlist"}, *({"view": "dispatch", "candidates": size} for size in sizes)]
 
@@ -125,15 +125,11 @@ def _had_normaliser(model: BaseAlgorithm) -> bool:
 def _plain_view(model: BaseAlgorithm) -> tuple[Keywords, int]:
     """The view that has the model's actions, and how many of its observations make up one of the model's."""
     actions, size = int(getattr(model.action_space, "n", 0)), int(np.prod(model.observation_space.shape or 0))
-    rows, rest = divmod(actions - 1, len(dispatch.LEVELS))
-    options: list[tuple[Keywords, int]] = []
-    if actions == shortlist.ACTIONS:
-        options = [({"view": "shortlist"}, shortlist.SIZE)]
-    elif rows > 0 and rest == 0:
-        options = [({"view": "dispatch", "candidates": "all"}, dispatch.observation_size(rows, False))]
-        options += [({"view": "dispatch", "candidates": rows}, dispatch.observation_size(rows, True))] * (
-            rows <= dispatch.MOST_CANDIDATES
-        )
+    options: list[tuple[Keywords, int]] = [({"view": "shortlist"}, shortlist.SIZE)] * (actions == shortlist.ACTIONS)
+    if (rows := dispatch.ALL.rows(actions)) > 0:
+        options.append(({"view": "dispatch", "candidates": "all"}, dispatch.ALL.size(rows)))
+    if 0 < (rows := dispatch.RANKED.rows(actions)) <= dispatch.MOST_CANDIDATES:
+        options.append(({"view": "dispatch", "candidates": rows}, dispatch.RANKED.size(rows)))
     is_flat = len(model.observation_space.shape or ()) == 1
     return next(((view, size // one) for view, one in options if is_flat and size % one == 0), ({"view": "full"}, 1))
 

@@ -120,7 +120,7 @@ def test_rescue_in_worked_cases():
 
 
 def test_the_backbone_drops_a_spare_sensor_but_not_a_shortcut():
-    """Head 5. Sensors 0 and 1 sense the target. Sensor 0 reaches the head through 2, or the long way through 3 and 4."""
+    """Sensors 0 and 1 sense the target. Sensor 0 reaches head 5 through 2, or the long way through 3 and 4."""
     heard = [[1, 2, 3], [0], [5, 0], [4, 0], [5, 3], [2, 4]]
     graph = Graph(
         np.cumsum([0, *map(len, heard)]),

@@ -94,7 +94,11 @@ class DispatchColumn(IntEnum):
     VITAL = 7  # in its place, where the goal is lifetime
     CARRIED = 8
     COST = 9
-    LEGAL = 10  # with candidates="all" only
+    LEGAL = 10  # with candidates="all" only, like those below
+    TRIP = 11
+    LAST_NEED = 12
+    OWN_SHARE = 13
+    NEIGHBOURS = 14
 
 
 class DispatchNetworkColumn(IntEnum):
@@ -105,3 +109,6 @@ class DispatchNetworkColumn(IntEnum):
     ALIVE = 2
     DYING = 3
     SUPPLY = 4
+    MEAN_CHARGE = 5  # with candidates="all" only, like those below
+    ALLOWANCE = 6
+    SOONEST = 7

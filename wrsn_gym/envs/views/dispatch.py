@@ -1,52 +1,54 @@
 """The dispatch view: the learner says whom to charge and how much, or to wait. The chores are done within the step."""
 
 import numbers
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
 from wrsn_gym.arrays import Bools, Floats, Floats32, Ints
-from wrsn_gym.compiled import compiled, inlined, kernel, pinned
+from wrsn_gym.compiled import compiled, kernel, pinned
+from wrsn_gym.envs.views.candidates import describe_candidate, describe_whole, signed
 from wrsn_gym.envs.views.chores import blank_chores, next_chore
 from wrsn_gym.envs.views.columns import DispatchColumn, DispatchNetworkColumn
 from wrsn_gym.envs.views.crew import NO_LANE, Crew, first_lane, next_lane
 from wrsn_gym.envs.views.features import (
-    HALF_CARRIED,
-    HALF_DAYS_LEFT,
-    HALF_DISTANCE_HOPS,
-    HALF_DYING,
-    expected_drain,
-    hops_feature,
     is_dying,
-    need_feature,
-    squash,
-    standing_feature,
 )
 from wrsn_gym.envs.views.ranking import Keys, blank_keys, sort_into_groups, take_best
 from wrsn_gym.envs.views.view import ChoiceView, Worlds, note
 from wrsn_gym.errors import InputError
-from wrsn_gym.sim.budget import NO_ROUTE_HOPS
 from wrsn_gym.sim.engine import Outcome, step
-from wrsn_gym.sim.nodes import energy_at, usable_at
+from wrsn_gym.sim.nodes import energy_at
 from wrsn_gym.sim.orders import distance_to, may_charge, spare_energy
 from wrsn_gym.sim.records import NOBODY, Goal, Records, World
-from wrsn_gym.sim.routing import route_if_alive
 from wrsn_gym.sim.simulation import Simulation
-from wrsn_gym.units import DAY, HOUR
 
 DEFAULT_CANDIDATES, MOST_CANDIDATES = 6, 1000
-LEVELS = (5, 8, 13)  # each candidate has one action per level; the last action is to wait
+RANKED_LEVELS, ALL_LEVELS = (5, 8, 13), (1, 3, 6, 12, 20)
 WAIT_LEVEL = 2
-RANKED_COLUMNS, ALL_COLUMNS, NETWORK_COLUMNS = len(DispatchColumn) - 1, len(DispatchColumn), len(DispatchNetworkColumn)
-HALF_HOURS_TO_LIVE, HALF_DAYS_TO_LIVE = 4 * HOUR, 2 * DAY
 
 Candidates: TypeAlias = int | Literal["all"]
 
 
-def observation_size(rows: int, is_ranked: bool) -> int:
-    return rows * (RANKED_COLUMNS if is_ranked else ALL_COLUMNS) + NETWORK_COLUMNS
+class Layout(NamedTuple):
+    """Each candidate has a row of `columns`, and an action for each of its `levels`. The last action is to wait."""
+
+    columns: int
+    network_columns: int
+    levels: int
+
+    def size(self, rows: int) -> int:
+        return rows * self.columns + self.network_columns
+
+    def rows(self, actions: int) -> int:
+        """For so many actions; 0 if no number of rows gives them."""
+        return (actions - 1) // self.levels if (actions - 1) % self.levels == 0 else 0
+
+
+RANKED = Layout(int(DispatchColumn.LEGAL), int(DispatchNetworkColumn.MEAN_CHARGE), len(RANKED_LEVELS))
+ALL = Layout(len(DispatchColumn), len(DispatchNetworkColumn), len(ALL_LEVELS))
 
 
 class DispatchView(ChoiceView):
@@ -62,11 +64,12 @@ class DispatchView(ChoiceView):
         scenario, rules = simulation.scenario, simulation.rules[0]
         nodes = int(rules["first_station"]) if scenario.head.kind == "wireless" else scenario.sensors
         rows, self._wait_site = int(candidates) if self.is_ranked else nodes, int(rules["wait_site"])
-        self._size = observation_size(rows, self.is_ranked)
+        self._layout = RANKED if self.is_ranked else ALL
+        self._size = self._layout.size(rows)
         self.observation_space = spaces.Box(-1, 1, (self._size,), np.float32)
-        self.action_space = spaces.Discrete(rows * len(LEVELS) + 1)
+        self.action_space = spaces.Discrete(rows * self._layout.levels + 1)
         keys = blank_keys(simulation) if self.is_ranked else np.zeros((0, 0), np.uint32)
-        mask = np.ones(rows * len(LEVELS) + 1, bool)
+        mask = np.ones(rows * self._layout.levels + 1, bool)
         self.memory = (np.zeros(rows, np.int64), keys, *blank_chores(simulation), mask)
 
     @property
@@ -94,12 +97,13 @@ class DispatchView(ChoiceView):
 
     def hide(self, observation: Any, far: Bools, far_chargers: Bools) -> None:
         if not self.is_ranked:
-            rows = observation[:-NETWORK_COLUMNS].reshape(-1, ALL_COLUMNS)
+            rows = observation[: -ALL.network_columns].reshape(-1, ALL.columns)
             rows[np.flatnonzero(far[: len(rows)]), DispatchColumn.ALIVE : DispatchColumn.LEGAL] = 0.0
-        observation[-NETWORK_COLUMNS + DispatchNetworkColumn.ALIVE :] = 0.0
+            rows[np.flatnonzero(far[: len(rows)]), DispatchColumn.LAST_NEED :] = 0.0
+        observation[-self._layout.network_columns + DispatchNetworkColumn.ALIVE :] = 0.0
 
     def could_be(self, observation: Any) -> bool:
-        first = observation[:RANKED_COLUMNS]
+        first = observation[: RANKED.columns]
         return bool(abs(first[DispatchColumn.ALIVE]) == 1 or not first.any())
 
     def full_action(self, world: World, action: Any) -> Ints:
@@ -161,33 +165,29 @@ def step_and_observe(
 @kernel
 def translate(world: World, action: int, sites: Ints, mask: Bools) -> tuple[int, int]:
     """Site and level. In a ranked list that is empty, every action waits."""
-    row = action // len(LEVELS)
+    is_ranked = len(mask) == len(sites) * RANKED.levels + 1
+    row, gift = divmod(action, RANKED.levels if is_ranked else ALL.levels)
     if mask[action] and (row == len(sites) or sites[row] == NOBODY):
         return world.rules[0].wait_site, WAIT_LEVEL
-    return sites[row], LEVELS[action % len(LEVELS)]
+    return sites[row], RANKED_LEVELS[gift] if is_ranked else ALL_LEVELS[gift]
 
 
 @kernel
 def observe(world: World, out: Floats32, sites: Ints, keys: Keys, mask: Bools) -> bool:
     """Returns whether anybody can be charged. Without room for `keys`, all nodes are listed."""
-    rules, state, is_ranked = world.rules[0], world.state[0], len(keys) > 0
+    is_ranked = len(keys) > 0
     listed, dying = _choose(world, sites, keys) if is_ranked else _list_all(world, sites, mask)
-    columns = RANKED_COLUMNS if is_ranked else ALL_COLUMNS
+    columns = RANKED.columns if is_ranked else ALL.columns
     for row in range(len(sites)):
         index, values = sites[row] if is_ranked else row, out[row * columns : (row + 1) * columns]
         if 0 <= index < len(world.nodes):
-            _describe(world, index, values)
+            describe_candidate(world, index, values)
         else:
-            for column in range(RANKED_COLUMNS):
+            for column in range(columns):
                 values[column] = 0.0
         if not is_ranked:
-            values[DispatchColumn.LEGAL] = _signed(sites[row] != NOBODY)
-    network, chargers = out[len(sites) * columns :], len(world.chargers)
-    network[DispatchNetworkColumn.TIME_LEFT] = _signed(1 - state.time / rules.horizon)
-    network[DispatchNetworkColumn.DAYS_LEFT] = _signed(squash((rules.horizon - state.time) / DAY, HALF_DAYS_LEFT))
-    network[DispatchNetworkColumn.ALIVE] = _signed(1 - state.dead / rules.sensors)
-    network[DispatchNetworkColumn.DYING] = _signed(squash(dying, HALF_DYING * chargers))
-    network[DispatchNetworkColumn.SUPPLY] = _signed(squash(chargers * rules.charge_power, state.demand))
+            values[DispatchColumn.LEGAL] = signed(sites[row] != NOBODY)
+    describe_whole(world, dying, out[len(sites) * columns :])
     return listed > 0
 
 
@@ -234,37 +234,9 @@ def _list_all(world: World, sites: Ints, mask: Bools) -> tuple[int, int]:
             legal = may_charge(node, energy, spare_energy(rules, own, node, distance_to(own, node.x, node.y)))
             dying += legal & node.alive & is_dying(node, energy)
         sites[index], listed = index if legal else NOBODY, listed + legal
-        for level in range(len(LEVELS)):
-            mask[index * len(LEVELS) + level] = legal
+        for level in range(ALL.levels):
+            mask[index * ALL.levels + level] = legal
     return listed, dying
-
-
-@inlined
-def _describe(world: World, index: int, row: Floats32) -> None:
-    """A dead sensor's route is the one that it would have."""
-    rules, state, node = world.rules[0], world.state[0], world.nodes[index]
-    own, energy = world.chargers[state.deciding], energy_at(node, state.time)
-    _, hops, carried = route_if_alive(world, index)
-    drain = expected_drain(rules, node, carried)
-    cost = node.own_drain + max(min(hops, NO_ROUTE_HOPS) - 1, 0) * node.hop_drain
-    cost = cost if rules.goal == Goal.SENSING else drain
-    distance, usable = distance_to(own, node.x, node.y), usable_at(node, state.time) * node.alive
-    row[DispatchColumn.DISTANCE] = _signed(squash(distance, HALF_DISTANCE_HOPS * rules.radio_range))
-    row[DispatchColumn.ALIVE] = _signed(node.alive)
-    row[DispatchColumn.CHARGE] = _signed(energy / node.capacity)
-    row[DispatchColumn.HOURS_TO_LIVE] = _signed(squash(usable, HALF_HOURS_TO_LIVE * drain))
-    row[DispatchColumn.DAYS_TO_LIVE] = _signed(squash(usable, HALF_DAYS_TO_LIVE * drain))
-    row[DispatchColumn.NEED] = _signed(need_feature(rules, node, drain * (rules.horizon - state.time) - usable))
-    row[DispatchColumn.HOPS] = _signed(hops_feature(hops))
-    row[DispatchColumn.PLANNED_HOPS] = _signed(standing_feature(rules, node))
-    row[DispatchColumn.CARRIED] = _signed(squash(carried, HALF_CARRIED))
-    row[DispatchColumn.COST] = _signed(squash(cost, state.demand / rules.sensors))
-
-
-@kernel
-def _signed(share: float) -> float:
-    """From [0, 1] to [-1, 1]: stock networks learn sooner from values around zero."""
-    return 2.0 * share - 1.0
 
 
 _step_one, _step_many = pinned(step_and_observe), pinned(_step_lanes)
