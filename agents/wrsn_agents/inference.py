@@ -4,8 +4,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wrsn_agents.layout import GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS
+from wrsn_agents.layout import GAIN, GROUP_OF_SLOT, GROUP_SIZES, GROUPS, LOGITS
 from wrsn_gym.arrays import Floats32
+from wrsn_gym.compiled import compiled, kernel
 from wrsn_gym.envs.views.shortlist import COLUMNS, SLOTS
 
 Weights: TypeAlias = dict[str, Floats32]
@@ -26,12 +27,62 @@ def site_logits(weights: Weights, observation: Floats32) -> Floats32:
 
 
 def candidate_logits(weights: Weights, observation: Floats32) -> Floats32:
-    """`site_policy.Scorer`."""
-    row_weights = weights["scorer.row.weight"]
-    rows, network = np.split(observation, [-weights["scorer.summary.weight"].shape[1]])
+    gifts, waiting = rate_candidates(weights, observation[None])
+    return np.append(gifts[0].T, waiting)
+
+
+def rate_candidates(weights: Weights, observations: Floats32) -> tuple[Floats32, Floats32]:
+    """`site_policy.Scorer`, but with the gifts before the candidates: (batch, levels, candidates) and (batch)."""
+    names = ("row.weight", "hidden.weight", "hidden.bias", "gifts.weight", "gifts.bias")
+    layers = [weights[f"scorer.{name}"] for name in names]
+    (width, columns), levels = layers[0].shape, len(layers[-1])
+    network = observations[:, -weights["scorer.summary.weight"].shape[1] :]
     context = _layer(weights, "scorer.context", _relu(_layer(weights, "scorer.summary", network)))
-    first = _relu(rows.reshape(-1, row_weights.shape[1]) @ row_weights.T + context[1:])
-    return np.append(_layer(weights, "scorer.gifts", _relu(_layer(weights, "scorer.hidden", first))), context[0])
+    rows, rest = divmod(observations.shape[1] - network.shape[1], columns)
+    shapes = [(width, columns), (width, width), (width,), (levels, width), (levels,)]
+    if rest or context.shape[1] != width + 1 or [layer.shape for layer in layers] != shapes:  # the kernel checks none
+        raise ValueError("the layers do not fit one another, or the observation")
+    logits = np.empty((len(observations), levels, rows), np.float32)
+    _rate(np.ascontiguousarray(observations), context, *layers, logits)
+    return logits, GAIN * context[:, 0]
+
+
+@compiled
+def _rate(
+    observations: Floats32,
+    context: Floats32,
+    first: Floats32,
+    hidden: Floats32,
+    hidden_bias: Floats32,
+    gifts: Floats32,
+    gifts_bias: Floats32,
+    logits: Floats32,
+) -> None:
+    """This is most of a training run's time, and numpy takes five times as long."""
+    rows, (width, columns) = logits.shape[2], first.shape
+    values, one, two = (
+        np.empty((columns, rows), np.float32),
+        np.empty((width, rows), np.float32),
+        np.empty((width, rows), np.float32),
+    )
+    for lane in range(len(observations)):
+        for row in range(rows):
+            for column in range(columns):
+                values[column, row] = observations[lane, row * columns + column]
+        np.dot(first, values, one)
+        _shift(one, context[lane, 1:], np.float32(0), np.float32(1))
+        np.dot(hidden, one, two)
+        _shift(two, hidden_bias, np.float32(0), np.float32(1))
+        np.dot(gifts, two, logits[lane])
+        _shift(logits[lane], gifts_bias, np.float32(-np.inf), np.float32(GAIN))
+
+
+@kernel
+def _shift(values: Floats32, bias: Floats32, least: np.float32, gain: np.float32) -> None:
+    for unit in range(len(values)):
+        line, shift = values[unit], bias[unit]
+        for row in range(len(line)):
+            line[row] = gain * max(line[row] + shift, least)
 
 
 def mlp_logits(weights: Weights, observation: Floats32) -> Floats32:

@@ -1,10 +1,11 @@
-"""The shape of the site network, which training and inference share."""
+"""The shape of the networks, which training and inference share."""
 
 import numpy as np
 
 from wrsn_gym.envs.views.shortlist import DATA, DYING, LEVELS, LOW, SLOTS, STATION, WAIT
 
 WIDTH, CRITIC_WIDTH = 32, 64
+GAIN = 4.0  # on the dispatch network's logits: a good choice among hundreds needs them far apart
 GROUP_OF_SLOT: list[int] = np.searchsorted([DYING, LOW, DATA, STATION, WAIT], np.arange(SLOTS), side="right").tolist()
 GROUP_SIZES: list[int] = np.bincount(GROUP_OF_SLOT).tolist()
 GROUPS = len(GROUP_SIZES)

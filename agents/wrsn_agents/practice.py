@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from wrsn_gym.scenario.scenario import Scenario
+from wrsn_gym.scenario.scenario import MAX_CHARGERS, Scenario
 
-MOST_SENSORS = 160
+MOST_SENSORS, MORE_CHARGERS = 160, 2
 PLAIN_SHARE = 0.5  # of the episodes, which differ from the target in size alone
 
 
 class Practice:
-    """A scenario for each episode of a vector env, drawn around `target`. None has more sensors than `largest`.
+    """A scenario for each episode of a vector env, drawn around `target`. All fit into the spaces of `largest`.
 
     Each lane's first is cut to a random length, so that the lanes are never all at the same stage.
     """
@@ -22,17 +22,19 @@ class Practice:
         self._begun: set[int] = set()
         is_given = target.positions or target.head.positions or target.station.positions or target.given_targets
         self._keeps_size = bool(is_given) or target.layout_seed is not None or target.score.goal != "sensing"
-        self.largest = target if self._keeps_size else self._resized(min(target.sensors, MOST_SENSORS), 1.0)
+        self._sensors = target.sensors if self._keeps_size else min(target.sensors, MOST_SENSORS)
+        self._plain = self._resized(self._sensors, 1.0)
+        self.largest = self._plain.replace(chargers=min(self._plain.chargers + MORE_CHARGERS, MAX_CHARGERS))
 
     def __call__(self, lane: int) -> Scenario:
-        scenario = self.largest if self._rng.random() < PLAIN_SHARE else self._varied()
+        scenario = self._plain if self._rng.random() < PLAIN_SHARE else self._varied()
         if lane in self._begun or scenario.score.goal != "sensing":
             return scenario
         self._begun.add(lane)
         return scenario.replace(days=scenario.days * self._rng.uniform(0.05, 1))
 
     def _varied(self) -> Scenario:
-        target, sensors = self._target, self.largest.sensors
+        target, sensors = self._target, self._sensors
         if target.score.goal == "sensing":
             is_ample = self._rng.random() < 0.3
             sensors = sensors if self._keeps_size else math.ceil(sensors * self._factor(0.3, 0.6 if is_ample else 1))
@@ -51,7 +53,8 @@ class Practice:
     def _resized(self, sensors: int, supply: float) -> Scenario:
         """With `supply` times the target's charging power for each sensor, from chargers much like its own."""
         target, share = self._target, sensors / self._target.sensors
-        chargers = max(round(target.chargers * share * supply), 1)
+        usual = max(round(target.chargers * share), 1)
+        chargers = min(max(round(target.chargers * share * supply), 1), usual + MORE_CHARGERS)
         changes: dict[str, Any] = {
             "charger": {"power": target.charger.power * target.chargers * share * supply / chargers}
         }

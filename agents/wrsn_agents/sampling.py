@@ -4,20 +4,24 @@ An action's chance is its weight over the sum of all weights. An update needs on
 sample of sensors, drawn by their old weights, estimates it. This is the sampled softmax (Bengio and Senecal, 2008).
 """
 
+import functools
 from typing import Any
 
 import numpy as np
 import torch
 from gymnasium import spaces
-from sb3_contrib.common.maskable.buffers import MaskableRolloutBuffer
 from torch import Tensor
 
-from wrsn_agents.site_policy import SitePolicy, draw
+from wrsn_agents.buffer import TimedRolloutBuffer
+from wrsn_agents.inference import Weights, rate_candidates
+from wrsn_agents.site_policy import ILLEGAL, SitePolicy, draw
 from wrsn_gym.envs.views.columns import DispatchColumn
 from wrsn_gym.envs.views.dispatch import ALL
 
 SAMPLE = 8  # sensors; the one that was charged is the first
 LEAST_LOG = -40.0  # below the likeliest action
+TINY = 1e-30
+EVENNESS = 0.3
 SIZE = SAMPLE + ALL.size(SAMPLE)
 
 
@@ -31,23 +35,30 @@ class SampledSitePolicy(SitePolicy):
     sample: tuple[np.ndarray, np.ndarray]
 
     def forward(self, obs: Any, deterministic: bool = False, action_masks: Any = None) -> Any:
-        (rows, network), lanes = self.split(obs), torch.arange(len(obs))
-        gifts, waiting = self.scorer(rows, network)
-        gifts = gifts.transpose(1, 2).contiguous()  # torch is slow to reduce a short last axis
+        observations, lanes = obs.numpy(), np.arange(len(obs))
+        rows, network = (part.numpy() for part in self.split(obs))
+        weights, waiting = rate_candidates(self._weights, observations)
         is_legal = rows[:, :, DispatchColumn.LEGAL] > 0
-        top = torch.maximum(gifts.amax(1).masked_fill_(~is_legal, -torch.inf).amax(1), waiting)
-        weights = gifts.sub_(top[:, None, None]).clamp_(LEAST_LOG, 0).exp_()
-        by_row = weights.sum(1).mul_(is_legal)
-        total, of_waiting = by_row.sum(1), (waiting - top).exp()
-        chosen, waits = draw(by_row, SAMPLE), torch.rand(len(obs)) * (total + of_waiting) >= total
-        first = weights[lanes, :, chosen[:, 0]]
-        gift = draw(first, 1)[:, 0]
-        stands_for = (total[:, None] / (SAMPLE * by_row.gather(1, chosen))).log().nan_to_num(-1e4)
-        kept = torch.cat([stands_for, rows[lanes[:, None], chosen].flatten(1), network], dim=1)
-        self.sample = kept.numpy(), torch.where(waits, ALL.levels, gift).numpy()
-        actions = torch.where(waits, ALL.levels * rows.shape[1], ALL.levels * chosen[:, 0] + gift)
-        chances = torch.where(waits, of_waiting, first[lanes, gift]) / (total + of_waiting)
-        return actions, self.predict_values(obs), chances.log()
+        top = np.maximum(np.where(is_legal, weights.max(axis=1), -np.inf).max(axis=1), waiting)
+        weights -= top[:, None, None]
+        np.exp(weights.clip(LEAST_LOG, 0, out=weights), out=weights)
+        by_row, of_waiting = weights.sum(axis=1) * is_legal, np.exp(waiting - top)
+        total, chosen = by_row.sum(axis=1), draw(torch.from_numpy(by_row), SAMPLE).numpy()
+        first, waits = weights[lanes, :, chosen[:, 0]], torch.rand(len(obs)).numpy() * (total + of_waiting) >= total
+        gift = draw(torch.from_numpy(first), 1).numpy()[:, 0]
+
+        stands_for = np.log((total[:, None] + TINY) / (SAMPLE * np.take_along_axis(by_row, chosen, 1) + TINY))
+        stands_for[total == 0] = ILLEGAL
+        kept = np.hstack([stands_for, rows[lanes[:, None], chosen].reshape(len(obs), -1), network])
+        self.sample = kept, np.where(waits, ALL.levels, gift)
+        actions = np.where(waits, ALL.levels * rows.shape[1], ALL.levels * chosen[:, 0] + gift)
+        chances = np.where(waits, of_waiting, first[lanes, gift]) / (total + of_waiting)
+        return torch.from_numpy(actions), self.predict_values(obs), torch.from_numpy(np.log(chances))
+
+    @functools.cached_property
+    def _weights(self) -> Weights:
+        """Views of the parameters, which follow every update."""
+        return {name: tensor.numpy() for name, tensor in self.state_dict().items()}
 
     def evaluate_actions(self, obs: Any, actions: Tensor, action_masks: Any = None) -> Any:
         logits = self.logits(obs[:, SAMPLE:])
@@ -58,24 +69,20 @@ class SampledSitePolicy(SitePolicy):
         return self.predict_values(obs), log_chances.gather(1, taken[:, None])[:, 0], entropy
 
 
-class SampledBuffer(MaskableRolloutBuffer):
+class SampledBuffer(TimedRolloutBuffer):
     """Keeps its `policy`'s samples in place of whole observations."""
 
     policy: SampledSitePolicy
 
     def __init__(self, size: int, _observations: Any, _actions: Any, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(
-            size, spaces.Box(-np.inf, np.inf, (SIZE,)), spaces.Discrete(ALL.levels + 1), *arguments, **keywords
-        )
+        kept = spaces.Box(-np.inf, np.inf, (SIZE,)), spaces.Discrete(ALL.levels + 1)
+        super().__init__(size, *kept, *arguments, **keywords)
 
-    def add(self, _observations: Any, _actions: Any, *arguments: Any, **_masks: Any) -> None:  # type: ignore[override]
-        super().add(*self.policy.sample, *arguments)
+    def add(self, *arguments: Any, **keywords: Any) -> None:
+        super().add(*self.policy.sample, *arguments[2:])
 
     def compute_returns_and_advantage(self, last_values: Tensor, dones: np.ndarray) -> None:
-        """Each lane has a scenario of its own. Those with small stakes are to count as much as those with large."""
+        """Each lane has a scenario of its own. Those with small stakes are to count nearly as much as the others."""
         super().compute_returns_and_advantage(last_values, dones)
         spread = self.advantages.std(axis=0)
         self.advantages /= spread + EVENNESS * spread.mean()
-
-
-EVENNESS = 0.3

@@ -9,11 +9,10 @@ from sb3_contrib.common.maskable.distributions import MaskableCategoricalDistrib
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import Tensor, nn
 
+from wrsn_agents.layout import CRITIC_WIDTH, GAIN, WIDTH
 from wrsn_gym.envs.views.dispatch import ALL, RANKED, Layout
 from wrsn_gym.errors import InputError
 
-WIDTH, CRITIC_WIDTH = 32, 64
-GAIN = 4.0  # a good choice among hundreds needs logits that are far apart
 ILLEGAL = -1e8  # a logit
 
 MakeScorer: TypeAlias = Callable[[int, int, int], nn.Module]
@@ -22,7 +21,7 @@ MakeScorer: TypeAlias = Callable[[int, int, int], nn.Module]
 class Scorer(nn.Module):
     """Rates each gift to each candidate, from that candidate's row and the network's values; and rates waiting.
 
-    `inference.candidate_logits` is the same in numpy.
+    `inference.rate_candidates` is the same in numpy.
     """
 
     def __init__(self, columns: int, network_columns: int, levels: int) -> None:

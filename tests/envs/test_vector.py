@@ -127,3 +127,12 @@ def test_call_and_get_attr_answer_as_gymnasiums_vector_env_does():
         assert list(map(read, native.get_attr(name))) == list(map(read, singles.get_attr(name)))
     with pytest.raises(AttributeError, match="did you mean 'action_masks'"):
         native.call("action_mask")
+
+
+@pytest.mark.parametrize("view", ["full", "dispatch"])
+def test_a_lane_may_not_have_more_chargers_than_there_is_room_for(view):
+    scenario = PARTS["hybrid"]
+    more = scenario.replace(chargers=3)
+    envs = gym.make_vec("WRSNHybrid-v0", 2, view=view, scenario=scenario, scenario_for=lambda lane: more)
+    with pytest.raises(InputError, match="with 3 chargers, and the env's own has 2"):
+        envs.reset(seed=0)

@@ -36,7 +36,7 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
     Lane i of `reset(seed=s)` is exactly the single env's episode for seed s + i, and so are the episodes after it.
     `autoreset_mode` is Gymnasium's, next-step by default. The other keywords are those of `WRSNEnv`.
 
-    `scenario_for(lane)` may give each new episode a scenario of its own, with no more sites than the env's.
+    `scenario_for(lane)` may give each new episode a scenario of its own, with no more sites or chargers than the env's.
     """
 
     def __init__(
@@ -202,6 +202,9 @@ class WRSNVectorEnv(VectorEnv[Any, Any, Any]):
         simulation = copy.copy(self._plain) if scenario is self.scenario else Simulation(scenario)
         if simulation.rules["wait_site"][0] > self._plain.rules["wait_site"][0]:
             raise InputError("scenario_for gave a scenario with more sites than the env's own")
+        chargers, most = scenario.chargers, self.scenario.chargers
+        if (chargers > most and self.view.name == "dispatch") or (chargers != most and self.view.name == "full"):
+            raise InputError(f"scenario_for gave a scenario with {chargers} chargers, and the env's own has {most}")
         self._simulations[lane], self.networks[lane] = simulation, Network(simulation)
 
     def _close_episodes(self, info: dict[str, Any]) -> None:

@@ -78,30 +78,35 @@ def signed(share: float) -> float:
 @kernel
 def _sum_up_batteries(world: World, out: Floats32) -> None:
     rules, time = world.rules[0], world.state[0].time
-    left, energy, capacity, doomed, soonest = rules.horizon - time, 0.0, 0.0, 0.0, 1.0
+    left, energy, capacity, doomed, soonest = rules.horizon - time, 0.0, 0.0, 0.0, np.inf
+    drain = 0.0
     for index in range(len(world.nodes)):
         node = world.nodes[index]
         if node.chargeable:
             usable = usable_at(node, time)
-            energy, capacity = energy + usable, capacity + node.capacity
+            energy, capacity, drain = energy + usable, capacity + node.capacity, drain + node.drain
             doomed += node.capacity * (not node.alive or usable < node.drain * left)
             if node.drain > 0 and node.claimed_by < 0 and (node.vital or rules.goal != Goal.LIFETIME):
-                soonest = min(soonest, squash(usable * rules.charge_power, node.capacity * node.drain))
+                soonest = min(soonest, usable / (node.capacity * node.drain))
     out[DispatchNetworkColumn.MEAN_CHARGE] = signed(energy / (capacity + 1e-300))
     out[DispatchNetworkColumn.ALLOWANCE] = signed(squash(len(world.chargers) * rules.charge_power * left, doomed))
-    out[DispatchNetworkColumn.SOONEST] = signed(soonest)
+    out[DispatchNetworkColumn.SOONEST] = signed(1 - 1 / (1 + soonest * rules.charge_power))
+    out[DispatchNetworkColumn.LOAD] = signed(squash(drain, len(world.chargers) * rules.charge_power))
 
 
 @inlined
 def _room_nearby(world: World, node: Record, twentieth: float) -> float:
     """In batteries. A neighbour counts by the power that would reach it, or without a range by how near it is."""
     rules, time, room = world.rules[0], world.state[0].time, 0.0
+    near = (twentieth / rules.metre_time) ** 2
     for link in range(node.first_link, min(node.end_link, node.first_link + NEAREST)):
-        other = world.nodes[world.links[link]]
-        metres = np.sqrt((other.x - node.x) ** 2 + (other.y - node.y) ** 2)
-        if rules.charge_range > 0:
-            weight = 4 * (metres <= rules.charge_range) * (rules.falloff / (metres + rules.falloff)) ** 2
+        other = world.nodes[np.uint32(world.links[link])]
+        squared = (other.x - node.x) ** 2 + (other.y - node.y) ** 2
+        if rules.charge_range == 0:
+            weight = near / (near + squared + 1e-300)
+        elif squared <= rules.charge_range**2:
+            weight = (2 * rules.falloff / (np.sqrt(squared) + rules.falloff)) ** 2
         else:
-            weight = twentieth / (twentieth + metres * rules.metre_time)
-        room += other.chargeable * weight * (1 - energy_at(other, time) / other.capacity)
-    return room
+            break
+        room += other.chargeable * weight * (other.capacity - energy_at(other, time))
+    return float(room / node.capacity)

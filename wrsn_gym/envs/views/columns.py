@@ -112,3 +112,4 @@ class DispatchNetworkColumn(IntEnum):
     MEAN_CHARGE = 5  # with candidates="all" only, like those below
     ALLOWANCE = 6
     SOONEST = 7
+    LOAD = 8

@@ -26,7 +26,7 @@ from wrsn_gym.sim.records import NOBODY, Goal, Records, World
 from wrsn_gym.sim.simulation import Simulation
 
 DEFAULT_CANDIDATES, MOST_CANDIDATES = 6, 1000
-RANKED_LEVELS, ALL_LEVELS = (5, 8, 13), (1, 3, 6, 12, 20)
+RANKED_LEVELS, ALL_LEVELS = (5, 8, 13), (2, 4, 7, 12, 20)
 WAIT_LEVEL = 2
 
 Candidates: TypeAlias = int | Literal["all"]
