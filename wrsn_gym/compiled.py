@@ -15,6 +15,8 @@ import platformdirs
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from wrsn_gym.older_numba import allow_enum_indices
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Widens an integer to 64 bits, which numba's `int` does not, so that a function is compiled for one type only.
@@ -147,4 +149,5 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         pass
 
 
+allow_enum_indices()
 event.register("numba:compile", _CompileNotice())
