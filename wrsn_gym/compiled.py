@@ -1,8 +1,7 @@
-"""The decorators for compiled code, and the on-disk cache behind them."""
+"""The decorators for compiled code."""
 
 import functools
 import hashlib
-import os
 import re
 import sys
 from collections.abc import Callable
@@ -11,10 +10,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from wrsn_gym.cache.files import keep_in
+from wrsn_gym.cache.folders import folder_for
+from wrsn_gym.cache.notice import NOTICE
 from wrsn_gym.older_numba import allow_enum_indices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -99,21 +100,10 @@ class _Compiled:
 
 def _dispatcher(function: Callable[..., Any], form: str, options: dict[str, bool | str]) -> Any:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    # numba notices edits to a function's own file only, so the folder is named after all the code it can call.
     with global_compiler_lock:
-        users_folder = numba.config.CACHE_DIR
-        root = Path(users_folder or platformdirs.user_cache_dir("wrsn-gym"))
-        # numba notices edits to a function's own file only, so the folder is named after all the code it can call.
-        folder = root / _fingerprint(function.__module__) / form
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            return dispatcher
-        if os.access(folder, os.W_OK):
-            numba.config.CACHE_DIR = str(folder)
-            try:
-                dispatcher.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = users_folder
+        if folder := folder_for(numba.config.CACHE_DIR, _fingerprint(function.__module__), form):
+            keep_in(folder, dispatcher)
     return dispatcher
 
 
@@ -135,19 +125,5 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256("".join(map(_source, modules)).encode()).hexdigest()[:16]
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Says once why the process has gone quiet."""
-
-    said = False
-
-    def on_start(self, compilation: Any) -> None:
-        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("wrsn_"):
-            self.said = True
-            print("wrsn-gym: compiling for this machine, up to a minute; later runs reuse it.", file=sys.stderr)
-
-    def on_end(self, compilation: Any) -> None:
-        pass
-
-
 allow_enum_indices()
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", NOTICE)
