@@ -7,13 +7,20 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
+import cloudpickle
 import distributed
+import numpy as np
+import psutil
 import pytest
 
 import wrsn_baselines
 import wrsn_gym
 from wrsn_gym import InputError
+from wrsn_gym.cache.notice import NOTICE
+from wrsn_gym.evaluation.child import Child
+from wrsn_gym.evaluation.tasks import Task
 from wrsn_gym.storage import holding
 
 SMALL = {"env_id": "WRSNHybridSmall-v0", "days": 2}
@@ -143,6 +150,27 @@ def test_workers_need_no_copy_of_the_weather_file(tmp_path):
 
     result = wrsn_gym.evaluate({"edf": Sent()}, workers=2, **sweep)
     assert result.episodes.equals(expected.episodes)
+
+
+def test_a_worker_starts_despite_odd_paths_and_ctrl_c_and_its_parent_says_that_it_compiles(
+    tmp_path, monkeypatch, capfd
+):
+    class Env:
+        def __reduce__(self):  # what the worker does first
+            return exec, (f"from {NOTICE.__module__} import NOTICE; NOTICE.give(); 1 / 0",)
+
+    notices, child, others = [], Child(), psutil.Process().children()
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path, np.str_(tmp_path), None])
+    monkeypatch.setattr(NOTICE, "give", lambda: notices.append("compiling"))
+    with ThreadPoolExecutor(1) as thread, contextlib.ExitStack() as cleanup:
+        cleanup.callback(child.end)
+        result = thread.submit(child.perform, Task(None, 0), cloudpickle.dumps(Env()), b"")
+        while not result.done():
+            for worker in set(psutil.Process().children()) - set(others):
+                worker.send_signal(signal.SIGINT)
+            time.sleep(0.005)
+    assert result.result() == {"error": "seed 0: in a worker: ZeroDivisionError: division by zero"}
+    assert (notices, capfd.readouterr().err) == (["compiling"], "")
 
 
 def test_a_failing_policy_costs_no_other_results_and_may_be_mended(tmp_path):
