@@ -10,11 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wrsn_cli import options
-from wrsn_gym.arguments import positive
-from wrsn_gym.envs.registry import DEFAULT_ENV, make_env, require
-from wrsn_gym.errors import InputError
-from wrsn_gym.units import DAY
+from wrsn_cli import DEFAULT_ENV, options
 
 DEFAULT_POLICIES = ("greedy", "triage")
 MAX_POLICIES, MAX_FRAMES = 4, 1000
@@ -36,7 +32,11 @@ def render(
     from tqdm import tqdm
 
     from wrsn_cli.policies import resolve_policies
+    from wrsn_gym.arguments import positive
+    from wrsn_gym.envs.registry import make_env, require
+    from wrsn_gym.errors import InputError
     from wrsn_gym.evaluation import film
+    from wrsn_gym.units import DAY
 
     names, out = policy or list(DEFAULT_POLICIES), out or options.new_folder("results", "render").with_suffix(".gif")
     if len(names) > MAX_POLICIES:
@@ -60,6 +60,8 @@ def render(
 @contextlib.contextmanager
 def _new_file(path: Path) -> Iterator[Path]:
     """A draft that becomes `path` once it is whole. A path that will not do is refused before the work."""
+    from wrsn_gym.errors import InputError
+
     _require_absent(path)
     with contextlib.ExitStack() as cleanup:
         try:
@@ -74,5 +76,7 @@ def _new_file(path: Path) -> Iterator[Path]:
 
 
 def _require_absent(path: Path) -> None:
+    from wrsn_gym.errors import InputError
+
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is not overwritten; choose another --out")

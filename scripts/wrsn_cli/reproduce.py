@@ -4,13 +4,8 @@ import importlib
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from wrsn_cli import options
-from wrsn_gym.errors import unknown
-from wrsn_gym.storage import filling
 
 PAPERS = ("hybrid", "fleet", "self-sustaining", "interference", "sencar")
 
@@ -21,6 +16,13 @@ def reproduce(
     out: options.Out = None,
 ) -> None:
     """Measure a paper's claims, and write claims.csv and the matching figures."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from wrsn_gym.errors import unknown
+    from wrsn_gym.storage import filling
+
     if paper not in PAPERS:
         raise unknown("paper", paper, PAPERS)
     from wrsn_baselines.experiments.claims import claims_csv, tally

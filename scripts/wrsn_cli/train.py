@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import typer
 
 from wrsn_cli import options
-from wrsn_gym.errors import InputError
 
 ALGORITHM_HELP = "ppo, a2c or dqn, with every default, in the dispatch view. Default: site-ppo, which made `ppo`."
 STEPS_HELP = "Default: 100,000 for the stock algorithms, a minute or two; 14 million for site-ppo, 25 minutes."
@@ -26,6 +25,8 @@ def train(
     **keywords: Any,
 ) -> None:
     """Train an agent with stable-baselines3, into a run folder that `evaluate --policy` accepts."""
+    from wrsn_gym.errors import InputError
+
     if resume and out is None:
         raise InputError("--resume needs --out, the folder of the run to continue")
     from wrsn_agents import training

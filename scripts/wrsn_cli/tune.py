@@ -4,10 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wrsn_cli import options
-from wrsn_gym.envs.registry import DEFAULT_ENV, make_env
-from wrsn_gym.errors import InputError
-from wrsn_gym.storage import filling, versions, write_json
+from wrsn_cli import DEFAULT_ENV, options
 
 POLICY_HELP = "A baseline; repeat it for more. Default: all that have settings to search."
 
@@ -26,6 +23,9 @@ def tune(
     import wrsn_baselines
     from wrsn_baselines import tuned, tuning
     from wrsn_baselines.registry import POLICIES
+    from wrsn_gym.envs.registry import make_env
+    from wrsn_gym.errors import InputError
+    from wrsn_gym.storage import filling, versions, write_json
 
     env, out = make_env(env_id, **keywords), out or options.new_folder("results", "tune")
     names = list(dict.fromkeys(policy or (name for name in wrsn_baselines.names(env_id) if POLICIES[name].grids())))
