@@ -3,11 +3,13 @@
 numba's own thread pools do not survive a fork, and a Python thread takes longer to wake than a batch takes to step.
 So helpers stay in compiled code between batches, watching a small board for lanes to claim, and go to sleep only when
 none has come for a while. The calling thread claims lanes too, and never waits for a helper that has claimed none.
+Where other work needs the cores, helpers cost more than they give, and the calling thread steps all the lanes itself.
 """
 
 import contextlib
 import os
 import threading
+import time
 import weakref
 from collections.abc import Callable, Iterator
 from queue import SimpleQueue
@@ -19,6 +21,7 @@ from numba.extending import intrinsic
 
 from wrsn_gym.arrays import Ints
 from wrsn_gym.compiled import kernel
+from wrsn_gym.envs.views.pacer import Pacer
 
 # Places on the board, a cache line apart. The leader takes lanes from the front and helpers from the back, so that a
 # lane mostly stays in one core's cache.
@@ -36,6 +39,7 @@ class Crew:
 
     def __init__(self, helpers: int, lanes: int) -> None:
         self._helpers, self._lanes, self._process = helpers, lanes, -1
+        self._ended = 0.0  # when the last batch did
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Crew, (self._helpers, self._lanes)
@@ -44,19 +48,27 @@ class Crew:
         """`work(board, leads, *arguments)` must step each lane that `next_lane` gives it, with the same arguments."""
         if self._process != os.getpid():
             self._start()
-        elif self._board[AWAKE] < self._helpers:
+        if not self._helpers:
+            work(self._own_board, True, *arguments)
+            return
+        began = time.perf_counter()
+        if self._pacer.shares:
             for _ in range(self._helpers - int(self._board[AWAKE]) - self._calls.qsize()):
                 self._calls.put((work, arguments))
-        work(self._board, True, *arguments)
+        work(self._board if self._pacer.shares else self._own_board, True, *arguments)
+        ended = time.perf_counter()
+        self._pacer.note(began - self._ended, ended - began)
+        self._ended = ended
 
     @contextlib.contextmanager
     def standing_by(self) -> Iterator[None]:
         """Keep the helpers awake through a pause between two batches. One that has slept is slow for a while."""
-        self._board[STAND_BY] = 1
+        began, self._board[STAND_BY] = time.perf_counter(), self._pacer.shares and self._pacer.favours_sharing
         try:
             yield
         finally:
             self._board[STAND_BY] = 0
+            self._ended += time.perf_counter() - began  # episodes end now and then, which would blur the timing
 
     def close(self) -> None:
         if self._process == os.getpid():
@@ -66,6 +78,8 @@ class Crew:
     def _start(self) -> None:
         self._process, self._board = os.getpid(), np.zeros(AWAKE + 1, np.int64)
         self._board[NEXT] = self._lanes
+        self._own_board = self._board.copy()  # which no helper watches
+        self._pacer = Pacer()
         self._calls: SimpleQueue[Any] = SimpleQueue()
         self._dismiss = weakref.finalize(self, self._calls.put, None)
         for _ in range(self._helpers):
