@@ -4,20 +4,19 @@ A helper that loses its core holds up the batch, and one that spins takes a core
 shows all of that, so the caller's whole loop is timed. The results are the same either way.
 """
 
-from collections.abc import Generator
-
 TRIAL_SECONDS = 0.025  # several of the scheduler's time slices
 SUREST = 6  # from here, one part in 2**6 of the time goes to trying the other way
+# Spells, in their order: keep to the favourite way, time it, time the other.
+KEEP, TIME_FAVOURITE, TIME_OTHER = range(3)
 
 
 class Pacer:
     """`shares` says how to step the next batch, and `note` is told what each one took."""
 
     def __init__(self) -> None:
-        self.shares = False
         self._lead = 0  # of sharing, in comparisons won
-        self._course = self._compare_forever()
-        next(self._course)
+        self._favourites_round = 0.0
+        self._begin(KEEP, 0.0)  # for one batch, which loads the kernels
 
     @property
     def favours_sharing(self) -> bool:
@@ -25,23 +24,21 @@ class Pacer:
 
     def note(self, pause: float, batch: float) -> None:
         """Seconds since the batch before, and for this one. Most of a long pause has nothing to do with the helpers."""
-        self._course.send(min(pause, TRIAL_SECONDS) + batch)
+        self._spent += min(pause, TRIAL_SECONDS) + batch
+        self._rounds += 1
+        if self._spent >= self._length:
+            self._end_spell(self._spent / self._rounds)
 
-    def _compare_forever(self) -> Generator[None, float, None]:
-        yield  # the first batch loads the kernels
-        while True:
-            favourite = self.favours_sharing
-            yield from self._time(favourite, TRIAL_SECONDS * (2 ** abs(self._lead) - 1))
-            usual = yield from self._time(favourite, TRIAL_SECONDS)
-            other = yield from self._time(not favourite, TRIAL_SECONDS)
-            shared, alone = (usual, other) if favourite else (other, usual)
-            # A loss counts double: where chance decides, the cores are better left to others.
-            self._lead = min(self._lead + 1, SUREST) if shared < alone else max(self._lead - 2, -SUREST)
+    def _end_spell(self, mean_round: float) -> None:
+        if self._spell != TIME_OTHER:
+            self._favourites_round = mean_round
+            self._begin(self._spell + 1, TRIAL_SECONDS)
+            return
+        others_win = mean_round < self._favourites_round
+        # A loss of sharing counts double: where chance decides, the cores are better left to others.
+        self._lead = min(self._lead + 1, SUREST) if others_win == self.shares else max(self._lead - 2, -SUREST)
+        self._begin(KEEP, TRIAL_SECONDS * (2 ** abs(self._lead) - 1))
 
-    def _time(self, shares: bool, seconds: float) -> Generator[None, float, float]:
-        """Step that way for so long, and give the mean time of a round."""
-        self.shares, spent, rounds = shares, 0.0, 0
-        while spent < seconds:
-            spent += yield
-            rounds += 1
-        return spent / max(rounds, 1)
+    def _begin(self, spell: int, seconds: float) -> None:
+        self._spell, self._length, self._spent, self._rounds = spell, seconds, 0.0, 0
+        self.shares = self.favours_sharing != (spell == TIME_OTHER)
