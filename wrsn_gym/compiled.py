@@ -16,7 +16,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from wrsn_gym.cache.files import keep_in
 from wrsn_gym.cache.folders import folder_for
 from wrsn_gym.cache.notice import NOTICE
-from wrsn_gym.older_numba import allow_enum_indices
+from wrsn_gym.older_numba import treat_enums_as_integers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -125,5 +125,5 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256("".join(map(_source, modules)).encode()).hexdigest()[:16]
 
 
-allow_enum_indices()
+treat_enums_as_integers()
 event.register("numba:compile", NOTICE)

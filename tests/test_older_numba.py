@@ -1,0 +1,30 @@
+"""These bite under the numba of `.ci/check-versions lowest`."""
+
+import numpy as np
+
+from wrsn_gym import SiteColumn
+from wrsn_gym.compiled import kernel, merged
+
+LAST = SiteColumn.BUFFER
+
+
+@merged
+def add(row, column, value):
+    row[column] += value
+
+
+@kernel
+def fill(table, given):
+    table[0, SiteColumn.Y] = 1
+    table[1][LAST] = table[0, SiteColumn.Y] + 1
+    table[SiteColumn.DISTANCE, SiteColumn.X] = 3
+    table[3:, given] = 4
+    table[1, SiteColumn.IS_SENSOR : SiteColumn.IS_STATION] = 5
+    add(table[SiteColumn.X], SiteColumn.Y, 6)
+
+
+def test_a_column_indexes_an_array_as_it_does_in_python():
+    found, expected = np.zeros((2, 5, len(SiteColumn)))
+    fill(found, SiteColumn.HOPS)
+    expected[0, 1], expected[1, 11], expected[2, 0], expected[3:, 9], expected[1, 3:5] = 7, 2, 3, 4, 5
+    np.testing.assert_array_equal(found, expected)
