@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint versions
 
 demo: .venv/installed
 	$(BIN)/wrsn-gym evaluate --seeds 0-9 --workers 2 \
@@ -14,6 +14,10 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+versions:
+	bash .ci/check-versions lowest
+	bash .ci/check-versions 3.13
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
