@@ -5,14 +5,18 @@ finalizer or a callback from LLVM, Python prints it and carries on. There it is 
 """
 
 import contextlib
+import importlib  # noqa: F401  (which gives the frames of imports the names below)
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from types import FrameType
 
-FRAGILE = ("importlib._bootstrap", "_frozen_importlib", "llvmlite.")  # how the names of such modules begin
-RETRY_SECONDS = 0.02
+# How the names of such functions begin. An import can be long, so after a while only native code is waited for.
+NATIVE = ("importlib._bootstrap_external.ExtensionFileLoader.", "llvmlite.")
+FRAGILE = ("importlib._bootstrap", *NATIVE)
+RETRY_SECONDS, IMPORT_SECONDS = 0.02, 0.5
 
 
 @contextlib.contextmanager
@@ -38,16 +42,18 @@ def orderly_interrupts() -> Iterator[None]:
 class _Handler:
     def __init__(self) -> None:
         self.presses, self.usual_hook = 0, sys.unraisablehook
-        self._depth = _fragile_frames(sys._getframe())  # the command itself may be run by an import
+        self._depth = _frames_of(FRAGILE, sys._getframe())  # the command itself may be run by an import
+        self._pressed_at = 0.0
         self._timer: threading.Timer | None = None
         self._is_retry = self._is_over = False
 
     def on_signal(self, number: int, frame: FrameType | None) -> None:
-        self.presses += not self._is_retry
+        if not self._is_retry:
+            self.presses, self._pressed_at = self.presses + 1, time.monotonic()
         self._is_retry = False
         if self._is_over:
             return
-        if self.presses == 1 and _fragile_frames(frame) > self._depth:
+        if self.presses == 1 and self._should_wait(frame):
             self._retry_soon()
             return
         if self._timer is not None:
@@ -66,6 +72,11 @@ class _Handler:
             self._timer.cancel()
             self._timer.join()
 
+    def _should_wait(self, frame: FrameType | None) -> bool:
+        if time.monotonic() - self._pressed_at < IMPORT_SECONDS:
+            return _frames_of(FRAGILE, frame) > self._depth
+        return _frames_of(NATIVE, frame) > 0
+
     def _retry_soon(self) -> None:
         self._timer = threading.Timer(RETRY_SECONDS, self._retry)
         self._timer.start()
@@ -78,9 +89,9 @@ class _Handler:
             signal.raise_signal(signal.SIGINT)
 
 
-def _fragile_frames(frame: FrameType | None) -> int:
+def _frames_of(names: tuple[str, ...], frame: FrameType | None) -> int:
     count = 0
     while frame is not None:
-        count += str(frame.f_globals.get("__name__")).startswith(FRAGILE)
+        count += f"{frame.f_globals.get('__name__')}.{frame.f_code.co_qualname}".startswith(names)
         frame = frame.f_back
     return count

@@ -29,6 +29,10 @@ def swallow():
 def convert():
     try: press()
     except KeyboardInterrupt: raise ImportError("initialization failed")
+def linger():
+    press()
+    time.sleep(20)
+    print("went on")
 class finalize:
     def __del__(self): press()
 class Finder:
@@ -69,6 +73,7 @@ def test_help_names_the_librarys_default():
         ("colorsys", "swallow"),
         ("colorsys", "convert"),
         ("colorsys", "finalize"),
+        ("colorsys", "linger"),
         (None, "finalize"),
         (None, "convert"),
     ],
