@@ -7,12 +7,13 @@ from wrsn_agents.saved import load
 
 if TYPE_CHECKING:
     from wrsn_agents.models.policy import from_model
+    from wrsn_agents.site_policy import SitePolicy
     from wrsn_agents.training import train
     from wrsn_agents.vec_env import make_vec_env
 
-__all__ = ["from_model", "load", "make_vec_env", "train"]
+__all__ = ["SitePolicy", "from_model", "load", "make_vec_env", "train"]
 
-_LAZY = {"from_model": "models.policy", "make_vec_env": "vec_env", "train": "training"}
+_LAZY = {"SitePolicy": "site_policy", "from_model": "models.policy", "make_vec_env": "vec_env", "train": "training"}
 
 
 def __getattr__(name: str) -> Any:

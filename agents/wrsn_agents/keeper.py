@@ -5,18 +5,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from stable_baselines3 import DQN
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.dqn.policies import DQNPolicy
 
 from wrsn_agents import run_folder, saved
-from wrsn_agents.networks import SitePolicy
+from wrsn_agents.networks import ShortlistSitePolicy
+from wrsn_agents.site_policy import SitePolicy
 from wrsn_gym.envs.env import view_of
 from wrsn_gym.envs.policy import Policy, UniformChoice, env_for
 from wrsn_gym.evaluation.episode import play
 from wrsn_gym.seeds import VALIDATION_SEEDS
 
 CHECKPOINTS, MOST_STEPS_UNSAVED = 8, 1_000_000
+NETWORK_NAMES = {ShortlistSitePolicy: "sites", SitePolicy: "candidates", DQNPolicy: "q"}
 
 
 class Keeper(BaseCallback):
@@ -27,11 +29,11 @@ class Keeper(BaseCallback):
         self._learner, self._folder, self._env, self._bar = model, folder, env, bar
         self._steps = settings["steps"]
         self._interval = min(self._steps / CHECKPOINTS, MOST_STEPS_UNSAVED)
-        network = "sites" if isinstance(model.policy, SitePolicy) else "q" if isinstance(model, DQN) else "mlp"
+        network = next((name for kind, name in NETWORK_NAMES.items() if isinstance(model.policy, kind)), "mlp")
         self._description = {"env": settings["env"], "network": network, "shapes": saved.shapes_of(env)}
         self._control = None
         if (view := view_of(env)) is not None:
-            self._description["view"], self._control = view.name, self._validate(UniformChoice())
+            self._description, self._control = self._description | view.keywords, self._validate(UniformChoice())
         self.curve = run_folder.load_checkpoint(folder, model.policy)
         self._began = time.monotonic()
         if self.curve:

@@ -64,7 +64,7 @@ class SiteScorer(nn.Module):
         return latent
 
 
-class SitePolicy(MaskableActorCriticPolicy):
+class ShortlistSitePolicy(MaskableActorCriticPolicy):
     """For `MaskablePPO` on `view="shortlist"`.
 
     In place of the entropy it reports its closeness to `anchor`, a frozen actor, so PPO's entropy bonus holds it near
@@ -95,7 +95,8 @@ class SitePolicy(MaskableActorCriticPolicy):
         self.mlp_extractor = SiteScorer()
         self.action_net = nn.Identity()  # the scorer gives the logits, and no later layer may mix up the sites
         self.value_net = nn.Linear(CRITIC_WIDTH, 1)
-        self.optimizer = torch.optim.Adam(self.parameters(), lr=lr_schedule(1), eps=1e-5, fused=True)
+        fused = torch.__version__ >= "2.4"  # before that, only on a GPU
+        self.optimizer = torch.optim.Adam(self.parameters(), lr=lr_schedule(1), eps=1e-5, fused=fused)
         self.anchor = SiteScorer().requires_grad_(False)
         for tensor in self.anchor.scores.parameters():
             tensor.zero_()

@@ -1,7 +1,7 @@
-"""How a learner is put together, our own, a stock one, or one for an env with spaces of its own."""
+"""How a learner is put together, one of our own, a stock one, or one for an env with spaces of its own."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import gymnasium as gym
 from gymnasium.vector import AutoresetMode
@@ -11,7 +11,9 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.env_util import make_vec_env
 
 from wrsn_agents.buffer import TimedRolloutBuffer
-from wrsn_agents.networks import SitePolicy
+from wrsn_agents.networks import ShortlistSitePolicy
+from wrsn_agents.practice import Practice
+from wrsn_agents.sampling import SampledBuffer, SampledSitePolicy
 from wrsn_agents.variety import Episodes
 from wrsn_agents.vec_env import ScoreMonitor, WRSNVecEnv
 from wrsn_gym.envs.rewards.dense import DenseReward
@@ -68,7 +70,7 @@ def site_learner(scenario: Scenario, seed: int, recipe: Recipe, is_cloned: bool)
         "rollout_buffer_kwargs": {"clock": env, "horizon": DAY},
     }
     return MaskablePPO(
-        SitePolicy if recipe.shared_network else "MlpPolicy",
+        ShortlistSitePolicy if recipe.shared_network else "MlpPolicy",
         env,
         n_steps=ROLLOUT_STEPS,
         batch_size=1024,
@@ -82,6 +84,44 @@ def site_learner(scenario: Scenario, seed: int, recipe: Recipe, is_cloned: bool)
         device="cpu",
         **(timed if recipe.timed_discount else {}),
     )
+
+
+class Pace(NamedTuple):
+    """Of a run from nothing. Times are in days."""
+
+    steps: int
+    horizon: float  # a reward so far away counts 1 / e
+    trace: float  # and so does the critic's error
+
+
+PACES = {
+    "sensing": Pace(6_000_000, 10.0, 1.5),
+    "survival": Pace(4_000_000, 10.0, 0.3),
+    "lifetime": Pace(4_000_000, 2.0, 0.1),
+}
+
+
+def scratch_learner(scenario: Scenario, seed: int) -> MaskablePPO:
+    """With no teacher and no ranking, on small and varied networks."""
+    practice, pace = Practice(scenario, seed), PACES[scenario.score.goal]
+    keywords = {"scenario": practice.largest, "view": "dispatch", "candidates": "all"}
+    env = WRSNVecEnv(WRSNVectorEnv(64, AutoresetMode.SAME_STEP, threads=1, scenario_for=practice, **keywords))
+    model = MaskablePPO(
+        SampledSitePolicy,
+        env,
+        n_steps=128,
+        batch_size=1024,
+        n_epochs=2,
+        learning_rate=lambda remaining: 3e-3 * max(remaining, 0.0),
+        ent_coef=0.003,
+        max_grad_norm=1.0,
+        seed=seed,
+        device="cpu",
+        rollout_buffer_class=SampledBuffer,
+        rollout_buffer_kwargs={"clock": env, "horizon": pace.horizon * DAY, "trace": pace.trace * DAY},
+    )
+    cast(SampledBuffer, model.rollout_buffer).policy = cast(SampledSitePolicy, model.policy)
+    return model
 
 
 def stock_learner(algorithm: str, env_id: str, scenario: Scenario, seed: int) -> BaseAlgorithm:

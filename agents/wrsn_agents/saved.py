@@ -22,7 +22,8 @@ from wrsn_gym.storage import read_json, write_atomically, write_json
 FORMAT = 1
 DESCRIPTION, WEIGHTS = "agent.json", "agent.safetensors"
 SHIPPED = Path(__file__).parent / "shipped"
-SHIPPED_NAME = "ppo"
+SHIPPED_NAME, SCRATCH = "ppo", "ppo-scratch"
+SHIPPED_FOLDERS = {SHIPPED_NAME: SHIPPED, SCRATCH: SHIPPED / "scratch"}
 
 
 class Agent:
@@ -83,9 +84,9 @@ def save(agent: Agent, folder: Path) -> None:
     write_atomically(folder / WEIGHTS, safetensors.numpy.save(agent.weights))
 
 
-def shipped_folder(env_id: str) -> Path | None:
+def shipped_folder(env_id: str, name: str = SHIPPED_NAME) -> Path | None:
     """The small hybrid env shares the large one's agent, and a -v1 that of its -v0."""
-    folder = SHIPPED / entry_of(env_id).preset.removesuffix("-small").removesuffix("-v1")
+    folder = SHIPPED_FOLDERS[name] / entry_of(env_id).preset.removesuffix("-small").removesuffix("-v1")
     return folder if folder.is_dir() else None
 
 
@@ -95,15 +96,18 @@ def load(
     *,
     wrap: Callable[[Any], Any] | None = None,
 ) -> Policy:
-    """`"ppo"`, the agent shipped for `env_id`; a run folder; or a stable-baselines3 `.zip`.
+    """`"ppo"` or `"ppo-scratch"`, as shipped for `env_id`; a run folder; or a stable-baselines3 `.zip`.
 
     A `.zip` finds the `VecNormalize` that was saved beside it, and takes `wrap` as `from_model` does. Both files are
     pickles, which can run any code: load only those that you trust.
     """
     entry_of(env_id)
-    folder = shipped_folder(env_id) if source == SHIPPED_NAME else Path(source)
+    folder = shipped_folder(env_id, str(source)) if source in SHIPPED_FOLDERS else Path(source)
     if folder is None:
-        raise InputError(f"no trained agent is shipped for {env_id}; make one with: wrsn-gym train --env {env_id}")
+        other = f"use {SCRATCH!r}, or " * (shipped_folder(env_id, SCRATCH) is not None)
+        raise InputError(
+            f"no trained agent is shipped for {env_id} as {source!r}; {other}make one with: wrsn-gym train --env {env_id}"
+        )
     if folder.suffix.lower() == ".zip" and folder.is_file():
         from wrsn_agents.models.zips import load_zip
 

@@ -15,10 +15,11 @@ from tqdm import tqdm
 import wrsn_baselines
 from wrsn_agents import cloning, run_folder, saved
 from wrsn_agents.keeper import Keeper
-from wrsn_agents.networks import SitePolicy
+from wrsn_agents.networks import ShortlistSitePolicy
 from wrsn_agents.polish import Polisher
-from wrsn_agents.recipe import STOCK, WHOLE, Recipe, flow_learner, site_learner, stock_learner
+from wrsn_agents.recipe import PACES, STOCK, WHOLE, Recipe, flow_learner, scratch_learner, site_learner, stock_learner
 from wrsn_agents.run_folder import OWN_ALGORITHM
+from wrsn_agents.saved import SCRATCH
 from wrsn_gym import InputError, Policy
 from wrsn_gym.envs.registry import DEFAULT_ENV, entry_of, make_env, require
 from wrsn_gym.errors import unknown
@@ -30,6 +31,11 @@ from wrsn_gym.torch_threads import one_torch_thread
 DEFAULT_STEPS, DEFAULT_STOCK_STEPS, DEFAULT_FLOW_STEPS = 14_000_000, 100_000, 200_000
 MAX_STEPS, MAX_SEED = 10**10, 4000
 CLONED_SHARE, MOST_CLONED_STEPS = 0.08, 300_000
+VIEWS: dict[str, dict[str, Any]] = {
+    OWN_ALGORITHM: {"view": "shortlist"},
+    SCRATCH: {"view": "dispatch", "candidates": "all"},
+    **{algorithm: {"view": "dispatch"} for algorithm in STOCK},
+}
 
 
 def train(
@@ -47,7 +53,7 @@ def train(
     """Train into the run folder `out`, and return the best agent. Other keywords are those of `gym.make`.
 
     `algorithm` is "site-ppo", our own: it imitates the baseline `clone` ("triage", or "none"), goes on with PPO, and
-    is polished, for 14 million steps. Or it is "ppo", "a2c" or "dqn": stable-baselines3's with every default, in the
+    is polished, for 14 million steps. Or it is "ppo-scratch": PPO from nothing, among all sensors. Or it is "ppo", "a2c" or "dqn": stable-baselines3's with every default, in the
     dispatch view, for 100,000 steps. The other defaults are `WRSNHybrid-v0` and seed 0. With `resume` they are the
     run's own settings, and only `steps` may differ from those.
     """
@@ -62,12 +68,12 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
     """The run's complete settings, checked."""
     env_id = given.get("env", stored["env"] if stored else DEFAULT_ENV)
     algorithm = given.get("algorithm", stored["algorithm"] if stored else OWN_ALGORITHM)
-    if algorithm not in [OWN_ALGORITHM, *STOCK]:
-        raise unknown("algorithm", algorithm, [OWN_ALGORITHM, *STOCK])
-    if algorithm in STOCK:
+    if algorithm not in VIEWS:
+        raise unknown("algorithm", algorithm, VIEWS)
+    if algorithm != OWN_ALGORITHM:
         require(env_id, "views", f"has no dispatch view for {algorithm} to learn in")
-    if fixed := [name for name in ("view", "candidates", "reward") if name in keywords and algorithm in STOCK]:
-        raise InputError(f"{fixed[0]}: a stock run has the dispatch view's defaults; for others see scripts/train.py")
+    if fixed := [name for name in ("view", "candidates", "reward") if name in keywords and algorithm != OWN_ALGORITHM]:
+        raise InputError(f"{fixed[0]}: {algorithm} has its own view and reward; for others see scripts/train.py")
     can_clone = algorithm == OWN_ALGORITHM and bool(entry_of(env_id).views)
     defaults = {
         "env": env_id,
@@ -82,6 +88,8 @@ def settle(given: dict[str, Any], keywords: dict[str, Any], stored: dict[str, An
     settings = (stored or defaults) | given
     if keywords or not stored:
         settings["scenario"] = make_env(env_id, **keywords).get_wrapper_attr("scenario").model_dump(mode="json")
+    if algorithm == SCRATCH and not stored:
+        settings["steps"] = given.get("steps", PACES[settings["scenario"]["score"]["goal"]].steps)
     for name, least, most in (("steps", 1, MAX_STEPS), ("seed", 0, MAX_SEED)):
         if not isinstance(settings[name], numbers.Integral) or not least <= settings[name] <= most:
             raise InputError(f"{name} must be a whole number from {least} to {most:,}, got {settings[name]!r}")
@@ -100,7 +108,7 @@ def run(
 ) -> Policy:
     env_id, steps, algorithm = settings["env"], settings["steps"], settings["algorithm"]
     scenario = type(make_env(env_id).get_wrapper_attr("scenario"))(**settings["scenario"])
-    view = {"view": "dispatch" if algorithm in STOCK else "shortlist"} if entry_of(env_id).views else {}
+    view = VIEWS[algorithm] if entry_of(env_id).views else {}
     env = make_env(env_id, scenario=scenario, **view)
     seed, is_cloned = SEEDS_PER_RUN * (settings["seed"] + 1), settings["clone"] != "none"
     redraw = 1 if sys.stderr.isatty() else 30  # seconds; a log file keeps every one
@@ -110,10 +118,12 @@ def run(
         run_folder.begin_run(folder, settings, resume)
         if algorithm in STOCK:
             model = stock_learner(algorithm, env_id, scenario, seed)
+        elif algorithm == SCRATCH:
+            model = scratch_learner(scenario, seed)
         else:
             model = site_learner(scenario, seed, recipe, is_cloned) if view else flow_learner(env_id, scenario, seed)
-        policy = model.policy if isinstance(model.policy, SitePolicy) else None
-        ppo_steps = recipe.ppo_steps(steps, is_cloned) if view and algorithm not in STOCK else steps
+        policy = model.policy if isinstance(model.policy, ShortlistSitePolicy) else None
+        ppo_steps = recipe.ppo_steps(steps, is_cloned) if view and algorithm == OWN_ALGORITHM else steps
         model.set_logger(Logger(None, [TensorBoardOutputFormat(str(folder / "tensorboard"))]))
         with contextlib.closing(model.logger):
             keeper = Keeper(model, folder, env, settings, bar)

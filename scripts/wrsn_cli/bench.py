@@ -5,10 +5,9 @@ import gc
 import statistics
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import gymnasium as gym
-import typer
 
 from wrsn_cli import speed
 from wrsn_gym.envs.env import simulation_of
@@ -17,7 +16,6 @@ from wrsn_gym.seeds import FIRST_TUNING_SEED
 
 ENV_ID = "WRSNHybrid-v0"
 TASK_IDS = ("WRSNOnDemand-v0", "WRSNCoverage-v0")
-NETWORK_HELP = "A YAML network whose whole episode without charging is timed. Default: the coverage preset."
 LARGE: dict[str, Any] = {"sensors": 5000, "chargers": 30}
 # Batteries start fuller, or final death would soon leave little to simulate.
 ALL_PARTS: dict[str, Any] = {
@@ -57,12 +55,7 @@ class Timing(NamedTuple):
     decision: float  # of the engine: a step, or one of the chores within it
 
 
-def bench(
-    episodes: Annotated[int, typer.Option(min=1, help="Per figure; the median is shown.")] = 5,
-    leak_episodes: Annotated[int, typer.Option(min=10, help="Episodes over which memory must stay flat.")] = 1000,
-    network: Annotated[Path | None, typer.Option(help=NETWORK_HELP, show_default=False)] = None,
-) -> None:
-    """Measure speed and memory, as ratios within this run. Use a machine that is otherwise idle."""
+def bench(episodes: int, leak_episodes: int, network: Path | None) -> None:
     print(f"{'':<52}{'measured':>9}{'at most':>9}")
     for name, value, target, unit, absolute in _figures(episodes, leak_episodes, network):
         verdict = "" if value <= target else "  MISSED"

@@ -5,13 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-import wrsn_gym
-from wrsn_cli import options
-from wrsn_cli.reading import print_reading
-from wrsn_gym.envs.registry import DEFAULT_ENV, make_env
+from wrsn_cli import DEFAULT_ENV, options
 
 POLICY_HELP = (
-    "A baseline, `ppo`, a run folder, a stable-baselines3 .zip that you trust, or module:Class."
+    "A baseline, `ppo`, `ppo-scratch`, a run folder, a stable-baselines3 .zip that you trust, or module:Class."
     " Repeat it for more. Default: all that fit the env."
 )
 TUNED_HELP = "The baselines' settings: a folder that `tune` wrote, or 0.1.0 for the baselines of that release."
@@ -28,7 +25,10 @@ def evaluate(
     **keywords: Any,
 ) -> None:
     """Compare policies on the same seeds. Writes episodes.csv and report.html; exits 1 if a policy fails."""
+    import wrsn_gym
     from wrsn_cli.policies import resolve_policies
+    from wrsn_cli.reading import print_reading
+    from wrsn_gym.envs.registry import make_env
 
     seed_list, out = options.parse_seeds(seeds), out or options.new_folder("results", "evaluate")
     env = make_env(env_id, **keywords)

@@ -10,8 +10,6 @@ from typing import Annotated, Any
 
 import typer
 
-from wrsn_gym.errors import InputError
-
 MAX_SEEDS = 100_000
 
 
@@ -69,6 +67,8 @@ def new_folder(parent: str, name: str) -> Path:
 
 def parse_seeds(text: str) -> list[int]:
     """Numbers and inclusive ranges, as in `0-19,50`."""
+    from wrsn_gym.errors import InputError
+
     seeds: list[int] = []
     for part in text.split(","):
         ends = [end.strip() for end in part.split("-")]

@@ -1,17 +1,14 @@
 """`wrsn-gym plan`."""
 
 import math
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from wrsn_cli import options
-from wrsn_cli.reading import print_reading
-from wrsn_gym.errors import InputError
-from wrsn_gym.scenario.files import resolve
-from wrsn_gym.scenario.scenario import Scenario
-from wrsn_gym.scenario.validation import MAX_SENSORS
-from wrsn_gym.storage import filling, require_empty
+
+if TYPE_CHECKING:
+    from wrsn_gym.scenario.scenario import Scenario
 
 MAX_SIDE = 1e6
 
@@ -34,7 +31,9 @@ def plan(
     """
     from wrsn_baselines.advice import advise, check_request
     from wrsn_cli import plan_report
+    from wrsn_cli.reading import print_reading
     from wrsn_gym.sizing.survey import Prices, Survey
+    from wrsn_gym.storage import filling, require_empty
 
     budget = math.inf if budget is None else budget
     check_request(budget, target, runs)
@@ -52,8 +51,13 @@ def plan(
     print(f"\n{plan_report.describe_answer(survey, advice, budget, target)}\nWritten to {out}")
 
 
-def _field(keywords: dict[str, Any], side: float | None) -> Scenario:
+def _field(keywords: dict[str, Any], side: float | None) -> "Scenario":
     """`side` alone keeps the density; with `sensors` it sets the density."""
+    from wrsn_gym.errors import InputError
+    from wrsn_gym.scenario.files import resolve
+    from wrsn_gym.scenario.scenario import Scenario
+    from wrsn_gym.scenario.validation import MAX_SENSORS
+
     scenario = resolve(Scenario, "hybrid", **keywords)
     if side is None:
         return scenario

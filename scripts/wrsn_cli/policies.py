@@ -12,7 +12,7 @@ import cloudpickle
 
 import wrsn_agents
 import wrsn_baselines
-from wrsn_agents.saved import SHIPPED_NAME, shipped_folder
+from wrsn_agents.saved import SHIPPED_FOLDERS, shipped_folder
 from wrsn_baselines.registry import POLICIES
 from wrsn_baselines.tuned import RELEASES, existed_in, read_tuning
 from wrsn_gym import InputError, Policy
@@ -55,10 +55,10 @@ class UsersPolicy:
 
 
 def resolve_policies(names: list[str] | None, env_id: str, env: Any, tuned: str | None = None) -> dict[str, Policy]:
-    """By default every baseline that fits the env, and its shipped agent."""
+    """By default every baseline that fits the env, and its shipped agents."""
     names = names or [
         *(name for name in wrsn_baselines.names(env_id) if existed_in(tuned, name)),
-        *[SHIPPED_NAME] * (shipped_folder(env_id) is not None),
+        *(name for name in SHIPPED_FOLDERS if shipped_folder(env_id, name) and existed_in(tuned, name)),
     ]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"--policy {repeated[0]} is given twice")
@@ -80,7 +80,7 @@ def _note_gaps(tuning: dict[str, Any], names: list[str], env: Any) -> None:
 def _resolve(name: str, env_id: str, env: Any, tuned: str | None) -> Policy:
     if name in wrsn_baselines.names():
         return wrsn_baselines.make(name, env_id, tuned=tuned)
-    if name == SHIPPED_NAME or Path(name).exists():
+    if name in SHIPPED_FOLDERS or Path(name).exists():
         agent: Any = wrsn_agents.load(name, env_id)
         try:
             agent.own_env(env)
@@ -90,4 +90,4 @@ def _resolve(name: str, env_id: str, env: Any, tuned: str | None) -> Policy:
     if match := CLASS_PATH.fullmatch(name):
         return UsersPolicy(*match.groups())
     others = ["a run folder", "a stable-baselines3 .zip", "module:Class"]
-    raise unknown("policy", name, [*wrsn_baselines.names(env_id), SHIPPED_NAME, *others])
+    raise unknown("policy", name, [*wrsn_baselines.names(env_id), *SHIPPED_FOLDERS, *others])

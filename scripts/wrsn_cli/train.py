@@ -8,8 +8,11 @@ import typer
 
 from wrsn_cli import options
 
-ALGORITHM_HELP = "ppo, a2c or dqn, with every default, in the dispatch view. Default: site-ppo, which made `ppo`."
-STEPS_HELP = "Default: 100,000 for the stock algorithms, a minute or two; 14 million for site-ppo, 25 minutes."
+ALGORITHM_HELP = (
+    "ppo, a2c or dqn, with every default, in the dispatch view; or ppo-scratch, which has no teacher and no ranking."
+    " Default: site-ppo, which made `ppo`."
+)
+STEPS_HELP = "Default: 100,000 for the stock algorithms, a minute or two; millions for the others, up to 25 minutes."
 
 
 def train(

@@ -12,7 +12,7 @@ import wrsn_baselines
 from tests.support import busy, make
 from wrsn_agents import cloning, inference
 from wrsn_agents.buffer import TimedRolloutBuffer
-from wrsn_agents.networks import SitePolicy
+from wrsn_agents.networks import ShortlistSitePolicy
 from wrsn_agents.polish import Polisher
 from wrsn_agents.saved import Agent
 from wrsn_gym import InputError
@@ -74,7 +74,7 @@ def test_the_native_vec_env_is_a_dummy_vec_env():
     np.testing.assert_array_equal(*(env.env_method("action_masks") for env in envs))
 
 
-@pytest.mark.parametrize(("policy", "network"), [(SitePolicy, "sites"), ("MlpPolicy", "mlp")])
+@pytest.mark.parametrize(("policy", "network"), [(ShortlistSitePolicy, "sites"), ("MlpPolicy", "mlp")])
 def test_numpy_inference_matches_torch(policy, network):
     model = MaskablePPO(policy, small_env(), seed=0)
     observation = np.random.default_rng(0).random(shortlist.SIZE, np.float32)
@@ -110,7 +110,10 @@ def test_returns_are_discounted_by_elapsed_time():
 
 @pytest.mark.parametrize("teacher", ["triage", "adaptive-cmst"])
 def test_cloning_learns_the_teachers_choices(teacher):
-    model, scenario = MaskablePPO(SitePolicy, small_env(), seed=0), small_env().unwrapped.scenario.replace(days=10)
+    model, scenario = (
+        MaskablePPO(ShortlistSitePolicy, small_env(), seed=0),
+        small_env().unwrapped.scenario.replace(days=10),
+    )
     examples = cloning.demonstrate(wrsn_baselines.make(teacher), cloning.Classroom(scenario), seed=10_000)
     observations, masks, choices = (torch.from_numpy(np.array(column)) for column in zip(*examples, strict=True))
     assert masks[range(len(choices)), choices].all()
@@ -120,7 +123,7 @@ def test_cloning_learns_the_teachers_choices(teacher):
 
 
 def test_actions_are_drawn_as_the_base_class_would_draw_them():
-    policy, env = MaskablePPO(SitePolicy, small_env(), seed=0).policy, small_env()
+    policy, env = MaskablePPO(ShortlistSitePolicy, small_env(), seed=0).policy, small_env()
     observations = torch.from_numpy(env.reset(seed=0)[0]).repeat(20_000, 1)
     masks = np.tile(env.unwrapped.action_masks(), (20_000, 1))
     with torch.no_grad():
@@ -134,7 +137,7 @@ def test_actions_are_drawn_as_the_base_class_would_draw_them():
 
 def test_polishing_improves_an_untrained_network():
     scenario, seeds = busy(), range(100, 110)
-    policy = MaskablePPO(SitePolicy, small_env(), seed=0).policy
+    policy = MaskablePPO(ShortlistSitePolicy, small_env(), seed=0).policy
 
     def score():
         weights = {name: tensor.numpy() for name, tensor in policy.state_dict().items()}

@@ -1,7 +1,7 @@
 """A stable-baselines3 model as a policy."""
 
 import hashlib
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -10,6 +10,7 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 from wrsn_agents.models.setting import Keywords, Setting, setting_from_env, setting_without_env, uses_mask
 from wrsn_agents.models.stages import each
 from wrsn_agents.models.wrappers import GIVE_WRAP, Wrap, active_wrappers
+from wrsn_agents.site_policy import SitePolicy
 from wrsn_gym import InputError, Policy
 from wrsn_gym.envs.env import engine_env, view_of
 from wrsn_gym.envs.policy import ViewPolicy, spelled
@@ -21,6 +22,8 @@ class ModelPolicy:
     def __init__(self, model: BaseAlgorithm, setting: Setting, deterministic: bool = True) -> None:
         self._policy, self._setting, self._deterministic = model.policy, setting, deterministic
         self._uses_mask, self._actions = uses_mask(model), model.action_space
+        # Wrappers and statistics are made for one size.
+        self._any_size = isinstance(model.policy, SitePolicy) and setting.wrap is None and not setting.stages
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("_env", "_adapter")}
@@ -52,6 +55,10 @@ class ModelPolicy:
         return self._predict(observation, self._env.get_wrapper_attr("action_masks")() if self._uses_mask else None)
 
     def _predict(self, observation: Any, mask: Any) -> Any:
+        if self._any_size:  # `predict` would insist on the size of its training
+            with torch.no_grad():
+                seen = torch.as_tensor(observation[None], device=self._policy.device)
+                return int(SitePolicy.forward(cast(SitePolicy, self._policy), seen, self._deterministic, mask)[0])
         batch = each(lambda values: np.asarray(values)[None], observation)
         for stage in self._setting.stages:
             batch = stage(batch, self._is_first)
@@ -64,6 +71,8 @@ class ModelPolicy:
         return actions[0]
 
     def _fits(self, env: Any) -> bool:
+        if self._any_size:
+            return view_of(env) is not None
         return bool(env.observation_space == self._setting.space and env.action_space == self._actions)
 
     def _fitted(self, env: Any) -> tuple[Keywords, Any]:
@@ -83,7 +92,7 @@ class ModelPolicy:
             raise InputError(
                 f"this model observes {self._setting.space} and acts in {self._actions}, which this env does not offer"
                 f'{" under wrap=" * bool(wrap)}. A model of the full view, or of candidates="all", fits only its own'
-                f" numbers of sensors and chargers. If it was trained under wrappers, {GIVE_WRAP}"
+                f" size, unless it is a SitePolicy. If it was trained under wrappers, {GIVE_WRAP}"
             )
         return fitting[0]
 

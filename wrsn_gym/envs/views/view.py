@@ -88,7 +88,7 @@ class View(ABC):
 class ChoiceView(View):
     """A flat observation, and one choice among `action_space.n`. Each choice is an action of the full view."""
 
-    action_space: spaces.Discrete[np.int64]
+    action_space: "spaces.Discrete[np.int64]"
 
     @abstractmethod
     def full_action(self, world: World, action: Any) -> Ints:
