@@ -1,14 +1,35 @@
 """The small and varied networks on which an agent learns from nothing."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from wrsn_gym.scenario.scenario import MAX_CHARGERS, Scenario
+from wrsn_gym.scenario.scenario import MAX_CHARGERS, MAX_DAYS, Scenario
 
 MOST_SENSORS, MORE_CHARGERS = 160, 2
-PLAIN_SHARE = 0.5  # of the episodes, which differ from the target in size alone
+
+Range: TypeAlias = tuple[float, float]  # of factors on the target's value, drawn evenly on a log scale
+
+
+class Kind(NamedTuple):
+    share: float  # of the episodes
+    size: Range
+    supply: Range  # the chargers' power for each sensor
+    speed: Range
+    days: Range
+
+
+KINDS = {
+    "sensing": [
+        Kind(0.55, (1, 1), (0.9, 1.1), (1, 1), (0.4, 1)),  # much of what is to learn comes in the last days
+        Kind(0.15, (0.6, 1), (0.6, 1.5), (0.5, 2), (0.5, 5)),
+        Kind(0.2, (0.6, 1), (0.8, 1.25), (0.07, 0.3), (0.5, 1)),
+        Kind(0.1, (0.25, 0.6), (2, 12), (0.5, 2), (0.2, 0.6)),
+    ],
+    "survival": [Kind(0.6, (1, 1), (1, 1), (1, 1), (1, 1)), Kind(0.4, (1, 1), (0.6, 2), (0.7, 2), (0.2, 1.2))],
+    "lifetime": [Kind(0.5, (1, 1), (1, 1), (1, 1), (1, 1)), Kind(0.5, (1, 1), (0.8, 1.25), (0.7, 1.4), (1, 1))],
+}
 
 
 class Practice:
@@ -23,32 +44,19 @@ class Practice:
         is_given = target.positions or target.head.positions or target.station.positions or target.given_targets
         self._keeps_size = bool(is_given) or target.layout_seed is not None or target.score.goal != "sensing"
         self._sensors = target.sensors if self._keeps_size else min(target.sensors, MOST_SENSORS)
-        self._plain = self._resized(self._sensors, 1.0)
-        self.largest = self._plain.replace(chargers=min(self._plain.chargers + MORE_CHARGERS, MAX_CHARGERS))
+        plain = self._resized(self._sensors, 1.0)
+        self.largest = plain.replace(chargers=min(plain.chargers + MORE_CHARGERS, MAX_CHARGERS))
 
     def __call__(self, lane: int) -> Scenario:
-        scenario = self._plain if self._rng.random() < PLAIN_SHARE else self._varied()
-        if lane in self._begun or scenario.score.goal != "sensing":
-            return scenario
+        goal, target = self._target.score.goal, self._target
+        kinds = KINDS[goal]
+        kind = kinds[self._rng.choice(len(kinds), p=[kind.share for kind in kinds])]
+        size, supply, speed, days = (math.exp(self._rng.uniform(*np.log(ends))) for ends in kind[1:])
+        if lane not in self._begun and goal == "sensing":
+            days *= self._rng.uniform(0.05, 1)
         self._begun.add(lane)
-        return scenario.replace(days=scenario.days * self._rng.uniform(0.05, 1))
-
-    def _varied(self) -> Scenario:
-        target, sensors = self._target, self._sensors
-        if target.score.goal == "sensing":
-            is_ample = self._rng.random() < 0.3
-            sensors = sensors if self._keeps_size else math.ceil(sensors * self._factor(0.3, 0.6 if is_ample else 1))
-            supply, speed = (
-                self._factor(*(1.5, 12) if is_ample else (0.5, 1.5)),
-                self._factor(*(0.5, 2) if is_ample else (0.1, 2)),
-            )
-            days = self._factor(0.3, 1) if is_ample else self._factor(0.5, 6)
-        elif target.score.goal == "survival":
-            supply, speed, days = self._factor(0.6, 2), self._factor(0.5, 2), self._factor(0.2, 1.3)
-        else:
-            supply, speed, days = self._factor(0.8, 1.25), self._factor(0.7, 1.4), 1.0
-        scenario = self._resized(sensors, supply)
-        return scenario.replace(days=min(target.days * days, 3660), charger={"speed": target.charger.speed * speed})
+        scenario = self._resized(self._sensors if self._keeps_size else math.ceil(size * self._sensors), supply)
+        return scenario.replace(days=min(target.days * days, MAX_DAYS), charger={"speed": target.charger.speed * speed})
 
     def _resized(self, sensors: int, supply: float) -> Scenario:
         """With `supply` times the target's charging power for each sensor, from chargers much like its own."""
@@ -62,6 +70,3 @@ class Practice:
             changes |= {"sensors": sensors, "station": {"count": max(round(target.station.count * share), 1)}}
             changes["head"] = {"count": target.head.count and max(round(target.head.count * share), 1)}
         return target.replace(chargers=chargers, **changes)
-
-    def _factor(self, least: float, most: float) -> float:
-        return math.exp(self._rng.uniform(math.log(least), math.log(most)))

@@ -106,7 +106,8 @@ def load(
     if folder is None:
         other = f"use {SCRATCH!r}, or " * (shipped_folder(env_id, SCRATCH) is not None)
         raise InputError(
-            f"no trained agent is shipped for {env_id} as {source!r}; {other}make one with: wrsn-gym train --env {env_id}"
+            f"no trained agent is shipped for {env_id} as {source!r}; {other}make one with:"
+            f" wrsn-gym train --env {env_id}"
         )
     if folder.suffix.lower() == ".zip" and folder.is_file():
         from wrsn_agents.models.zips import load_zip

@@ -53,9 +53,9 @@ def train(
     """Train into the run folder `out`, and return the best agent. Other keywords are those of `gym.make`.
 
     `algorithm` is "site-ppo", our own: it imitates the baseline `clone` ("triage", or "none"), goes on with PPO, and
-    is polished, for 14 million steps. Or it is "ppo-scratch": PPO from nothing, among all sensors. Or it is "ppo", "a2c" or "dqn": stable-baselines3's with every default, in the
-    dispatch view, for 100,000 steps. The other defaults are `WRSNHybrid-v0` and seed 0. With `resume` they are the
-    run's own settings, and only `steps` may differ from those.
+    is polished, for 14 million steps. Or it is "ppo-scratch": PPO from nothing, among all the sensors. Or it is "ppo",
+    "a2c" or "dqn": stable-baselines3's with every default, in the dispatch view, for 100,000 steps. The other defaults
+    are `WRSNHybrid-v0` and seed 0. With `resume` they are the run's own settings, and only `steps` may differ.
     """
     folder = Path(out)
     stored = run_folder.stored_settings(folder) if resume else None

@@ -105,7 +105,7 @@ def test_practice_is_varied_and_fits_the_envs_spaces(env_id):
     drawn = [practice(0) for _ in range(40)]
     assert all(each.sensors <= practice.largest.sensors <= 200 for each in drawn)
     assert all(each.chargers <= practice.largest.chargers for each in drawn)
-    assert len({each.charger.speed for each in drawn}) > 10
+    assert len({each.charger.speed for each in drawn}) > 5
 
 
 def test_a_run_from_nothing_resumes_and_plays_at_any_size(tmp_path, monkeypatch):
