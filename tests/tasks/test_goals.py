@@ -1,5 +1,7 @@
 """Survival and lifetime as scores: their rewards, views, bounds and reports."""
 
+import math
+
 import gymnasium as gym
 import networkx as nx
 import numpy as np
@@ -204,3 +206,26 @@ def test_keys_that_do_not_go_together_are_refused(changes, message):
 def test_q_charging_needs_a_range():
     with pytest.raises(InputError, match=r"set charger\.range"):
         play(wrsn_baselines.make("q-charging", ON_DEMAND), gym.make(ON_DEMAND), 0)
+
+
+def test_strain_is_the_change_in_the_burden_without_that_sensor():
+    env = gym.make(COVERAGE, view="dispatch", candidates="all", sensors=30, targets=12)
+    strain = env.reset(seed=1)[0][: 30 * len(DispatchColumn)].reshape(30, -1)[:, DispatchColumn.STRAIN]
+    network = env.unwrapped.network
+    graph, streams = network.graph(), np.bincount(np.concatenate(network.target_sensors), minlength=30)
+
+    def burden(without):
+        left, load = nx.restricted_view(graph, without, []), np.zeros(31)
+        hops = nx.single_source_shortest_path_length(left, 30)
+        for node in sorted(set(hops) - {30}, key=hops.get, reverse=True):
+            load[node] += streams[node]
+            nearer = [other for other in left[node] if hops[other] < hops[node]]
+            load[min(nearer, key=lambda other, at=network.position[node]: math.dist(at, network.position[other]))] += (
+                load[node]
+            )
+        return (load[:30] ** 1.5).sum()
+
+    changes = np.array([burden([sensor]) - burden([]) for sensor in range(30)])
+    expected = np.where(network.vital[:30], 1, changes / (np.abs(changes) + burden([]) / 30))
+    np.testing.assert_allclose(strain, expected, atol=1e-5)
+    assert strain.min() < 0 < strain[strain < 1].max()

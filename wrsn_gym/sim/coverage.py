@@ -2,6 +2,7 @@
 
 from wrsn_gym.compiled import kernel
 from wrsn_gym.sim.records import Goal, Status, World
+from wrsn_gym.sim.strain import measure_strain
 from wrsn_gym.sim.vital import mark_vital
 
 
@@ -21,3 +22,4 @@ def check_coverage(world: World) -> None:
         state.terminated |= world.rules[0].stop_at_lost_coverage
     if world.rules[0].goal == Goal.LIFETIME:
         mark_vital(world)
+        measure_strain(world)

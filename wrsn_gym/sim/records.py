@@ -130,7 +130,8 @@ NODE = record_type(
     switched_on="?",
     vital="?",  # its death would end the network's lifetime; kept up only where that is the goal
     calm_at="f8",  # each waking by its own harvest puts this off by a second
-    padding="(2,)f8",  # to a whole, odd number of cache lines
+    strain="f8",  # kept up like `vital`; see `strain`
+    padding="f8",  # to a whole, odd number of cache lines
 )
 
 CHARGER = record_type(

@@ -11,7 +11,7 @@ from wrsn_gym.sim.records import NOBODY, Phase, Record, World
 RISK = 0.5  # the share of a sensor's worth that is lost as its time runs out
 RISK_FILLS = 0.5  # that risk falls by 1/e with so many times to fill a battery left to live
 CONCERN_FILLS = 2.0  # for lifetime: a sensor's need falls likewise
-RELAY_SHARE = 0.6  # of the concern, for a sensor that is not vital and spends all its energy on relaying
+STRAIN_WEIGHT = 4.0  # how fast the concern for a sensor grows with the strain that its death would bring
 
 
 def survival_price(lacking: Floats, joules: float) -> float:
@@ -51,7 +51,7 @@ def network_health(world: World) -> float:
         if node.chargeable and node.drain > 0:
             scale = CONCERN_FILLS * _filling(rules, node) * node.drain
             concern = _fading(_usable(world, node) / scale) - _fading((rules.horizon - time) * node.drain / scale)
-            weight = 1.0 if node.vital else RELAY_SHARE * max(1 - node.own_drain / node.drain, 0.0)
+            weight = min(max(STRAIN_WEIGHT * node.strain + 0.3, 0.0), 1.0)
             health -= max(concern, 0.0) * weight * (0.5 + scale / node.capacity)
     return health
 

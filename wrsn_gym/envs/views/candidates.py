@@ -54,6 +54,8 @@ def describe_candidate(world: World, index: int, row: Floats32) -> None:
         row[DispatchColumn.TRIP] = signed(squash(distance * rules.metre_time + rules.docking_time, twentieth))
         row[DispatchColumn.LAST_NEED] = signed(squash(max(lacking, 0.0), HALF_LAST_NEED * node.capacity))
         row[DispatchColumn.OWN_SHARE] = signed(min(node.own_drain / (drain + 1e-300), 1.0))
+        if rules.goal == Goal.LIFETIME:
+            row[DispatchColumn.STRAIN] = node.strain
         row[DispatchColumn.NEIGHBOURS] = signed(squash(_room_nearby(world, node, twentieth), 1.0))
 
 

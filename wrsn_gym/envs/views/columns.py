@@ -98,6 +98,7 @@ class DispatchColumn(IntEnum):
     TRIP = 11
     LAST_NEED = 12
     OWN_SHARE = 13
+    STRAIN = 13  # in its place, where the goal is lifetime
     NEIGHBOURS = 14
 
 
