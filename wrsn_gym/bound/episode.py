@@ -68,7 +68,8 @@ class Episode:
         if not self.scenario.traffic.poisson:
             return np.array(self.mean_rate)
         blocks = range(0, len(self.epoch_lengths), EPOCHS_AT_ONCE)
-        return np.min([self.rates(first, first + EPOCHS_AT_ONCE).min(axis=0) for first in blocks], axis=0)
+        least = [self.rates(first, first + EPOCHS_AT_ONCE).min(axis=0) for first in blocks]
+        return np.asarray(np.min(least, axis=0))
 
     def supply(self) -> Supply:
         """The tightest of three limits: the chargers' time; their time with refilling; and what the stations hold."""

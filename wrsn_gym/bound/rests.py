@@ -3,7 +3,7 @@
 import numpy as np
 
 from wrsn_gym.arrays import Floats, Ints
-from wrsn_gym.compiled import compiled
+from wrsn_gym.compiled import compiled, kernel
 from wrsn_gym.sim.records import Record
 
 BATTERY_LEVELS = 4000
@@ -37,6 +37,7 @@ def _plan_rests(
     """
     hours = len(drain)
     value, earlier = np.zeros(BATTERY_LEVELS + 1), np.zeros(BATTERY_LEVELS + 1)
+    levels = np.arange(BATTERY_LEVELS + 1.0)
     gained, after_waking = np.append(0.0, np.cumsum(gain)), np.zeros(hours + 1)
     for hour in range(hours - 1, -1, -1):
         resting = -np.inf
@@ -47,11 +48,26 @@ def _plan_rests(
         after_waking[hour + 1] = max(value[int(left)], resting - gain[hour] - price * left)
         if soonest[hour] == hour + 1:
             resting = max(resting, gain[hour] + after_waking[hour + 1])
-        change = int(np.floor(harvest[hour] - drain[hour]))
+        change, spent = int(np.floor(harvest[hour] - drain[hour])), drain[hour]
         ceiling = max(int(BATTERY_LEVELS - drain[hour]), 0)  # the harvest may have come first, and been spilled
         # Burning is put off until the hour of the rest: it costs the same then, and cannot be undone by a spill.
+        _shift(value, change, ceiling, earlier)
         for level in range(BATTERY_LEVELS + 1):
-            working = value[max(min(level + change, ceiling), 0)]
-            earlier[level] = max(working, resting - price * max(level - drain[hour], 0.0))
+            earlier[level] = max(earlier[level], resting - price * max(levels[level] - spent, 0.0))
         value, earlier = earlier, value
     return value
+
+
+@kernel
+def _shift(value: Floats, change: int, ceiling: int, shifted: Floats) -> None:
+    """Each level takes the value `change` above it, held from 0 to `ceiling`. Three plain loops run fastest."""
+    first = min(max(-change, 0), len(value))
+    end = max(min(ceiling - change, len(value)), first)
+    below, between, above = shifted[:first], shifted[first:end], shifted[end:]
+    source, lowest, highest = value[first + change :], value[0], value[ceiling]
+    for level in range(len(below)):
+        below[level] = lowest
+    for level in range(len(between)):
+        between[level] = source[level]
+    for level in range(len(above)):
+        above[level] = highest

@@ -4,16 +4,17 @@ Stand-ins can shorten routes, so a policy might gain by wearing a head down. For
 hour's rest, and then finds the best times to rest that the head's battery allows.
 """
 
-import itertools
 from typing import TypeAlias
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from wrsn_gym.arrays import Floats, Ints
+from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.bound.episode import Episode
 from wrsn_gym.bound.profits import Profits
 from wrsn_gym.bound.rests import best_rests
+from wrsn_gym.bound.teams import largest_teams
+from wrsn_gym.compiled import kernel
 from wrsn_gym.units import HOUR
 
 MOST_CELLS, MOST_MEMBERS, MOST_TEAMS = 10_000_000, 400, 20_000  # beyond these the bound is looser, not slower
@@ -32,61 +33,94 @@ def can_follow_heads(episode: Episode) -> bool:
 
 
 def possible_teams(episode: Episode) -> Teams:
-    home = episode.nodes["home"][: episode.sensors]
-    clusters = [np.flatnonzero(home == head) for head in range(episode.sensors, len(episode.nodes))]
-    return [(members, _teams(episode, members)) for members in clusters]
+    """Stand-ins are more than `reach` hops apart."""
+    home, hops = episode.nodes["home"][: episode.sensors], episode.nodes["home_hops"]
+    links, teams = episode.paths_back(np.ones(len(episode.nodes))), []
+    for head in range(episode.sensors, len(episode.nodes)):
+        members = np.flatnonzero(home == head)
+        reach = int(hops[members].max(initial=2)) - 1
+        apart = dijkstra(links[members][:, members], unweighted=True, limit=reach) > reach
+        teams.append((members, largest_teams(apart | apart.T, MOST_TEAMS)))
+    return teams
 
 
-def stand_in_profit(episode: Episode, price: Floats, toll: float, profits: Profits, teams: Teams) -> float:
-    """In seconds. Stand-ins bring buffers of their own, so only the heads charge `toll` a packet."""
+def stand_in_profit(
+    episode: Episode, price: Floats, toll: float, profits: Profits, teams: Teams, enough: float = np.inf
+) -> float:
+    """In seconds; infinite once it is known to reach `enough`.
+
+    Stand-ins bring buffers of their own, so only the heads charge `toll` a packet.
+    """
     sensors, graph, lengths = episode.sensors, episode.paths_back(price), episode.hour_lengths
     own, heads = episode.own_cost(price), np.arange(sensors, len(price))
     cost = own + toll + dijkstra(graph, indices=heads)[:, :sensors]  # heads by sensors
     cheapest = cost.argmin(axis=0)
-    first, second = np.sort(np.vstack([cost, np.full(sensors, np.inf)]), axis=0)[:2]
-    usual, fallback = profits.at_best(first), profits.at_best(second)
+    first, second = np.partition(np.vstack([cost, np.full(sensors, np.inf)]), 1, axis=0)[:2]
+    # Sensors by hours: the most that packets may cost before a sensor does better as usual, or without its best head.
+    rates, usual, fallback = (
+        np.ascontiguousarray(table.T)
+        for table in (profits.rates, profits.income - profits.at_best(first), profits.income - profits.at_best(second))
+    )
     # A stand-in helps a sensor only if it is cheaper than this in some hour.
-    helpful_cost = ((profits.income - fallback) / np.maximum(profits.rates, 1e-300)).max(axis=0)
+    helpful_cost = (fallback / np.maximum(rates, 1e-300)).max(axis=1)
+    furthest = max(float((helpful_cost - own).max()), 0.0)
 
     total = 0.0
     for index, (members, choices) in enumerate(teams):
         is_its, member_gains = cheapest == index, np.zeros((len(members), len(lengths)))
-        for row, member_cost in zip(member_gains, own + dijkstra(graph, indices=members)[:, :sensors], strict=True):
-            near = np.flatnonzero(member_cost < helpful_cost)
-            row[:] = np.maximum(profits.if_served(member_cost[near], near) - fallback[:, near], 0.0).sum(axis=1)
-        lost = (usual[:, is_its] - fallback[:, is_its]).sum(axis=1)
+        member_cost = own + dijkstra(graph, indices=members, limit=furthest)[:, :sensors]
+        _add_gains(member_gains, member_cost, helpful_cost, rates, fallback)
+        lost = (fallback[is_its] - usual[is_its]).sum(axis=0)
         gain = np.maximum(_best_team(choices, member_gains) - lost, 0.0) * lengths
         if not gain.any():
             continue
-        # What sending a second of its data to this head costs each sensor, against what the bound credits it with.
-        regret = np.maximum(np.where(is_its, usual, fallback) - profits.if_served(cost[index] - toll), 0.0)
         bounds, harvest, joules = [], episode.harvest(sensors + index), episode.joules.relaying[sensors + index]
         for burn_price in np.array(BURN_PRICES) / max(joules * episode.mean_rate.mean(), 1e-12):
-            free_drain = np.maximum(profits.rates * joules - regret / burn_price, 0.0).sum(axis=1) * lengths
+            packets, worth = np.zeros(len(lengths)), joules * burn_price
+            _add_free_packets(packets, cost[index] - toll, worth, helpful_cost, rates, is_its, usual, fallback)
+            free_drain = packets * joules * lengths
             bounds.append(best_rests(episode.nodes[sensors + index], harvest, gain, free_drain, burn_price))
-        total += min(bounds)
+        if (total := total + min(bounds)) >= enough:
+            return np.inf
     return total
+
+
+@kernel
+def _add_gains(gains: Floats, cost: Floats, helpful_cost: Floats, rates: Floats, allowed: Floats) -> None:
+    """For each member and hour, what the sensors save by sending to it. `cost` is members by sensors."""
+    for sensor in range(len(helpful_cost)):
+        for member in range(len(gains)):
+            each = cost[member, sensor]
+            if each < helpful_cost[sensor]:
+                for hour in range(gains.shape[1]):
+                    gains[member, hour] += max(allowed[sensor, hour] - rates[sensor, hour] * each, 0.0)
+
+
+@kernel
+def _add_free_packets(
+    packets: Floats,
+    cost: Floats,
+    worth: float,
+    helpful_cost: Floats,
+    rates: Floats,
+    is_its: Bools,
+    usual: Floats,
+    fallback: Floats,
+) -> None:
+    """For each hour, the packets a second that can wear a head down for nothing, where one is `worth` so much.
+
+    A sensor's count is cut by its regret: what sending to this head costs it, against what the bound credits it with.
+    """
+    for sensor in range(len(cost)):
+        each = cost[sensor]
+        if worth > 0 and each - worth < helpful_cost[sensor]:
+            allowed = usual[sensor] if is_its[sensor] else fallback[sensor]
+            for hour in range(len(packets)):
+                regret = max(rates[sensor, hour] * each - allowed[hour], 0.0)
+                packets[hour] += max(rates[sensor, hour] - regret / worth, 0.0)
 
 
 def _best_team(teams: Floats, member_gains: Floats) -> Floats:
     """For each hour, the most that any of these teams gains."""
     blocks = [(teams[first : first + 500] @ member_gains).max(axis=0) for first in range(0, len(teams), 500)]
     return np.asarray(np.max(blocks, axis=0))
-
-
-def _teams(episode: Episode, members: Ints) -> Floats:
-    """Stand-ins are more than `reach` hops apart. A row of 0 and 1 for each such set that cannot grow."""
-    import networkx as nx
-
-    if len(members) == 0:
-        return np.ones((1, 0))
-    reach = max(int(episode.nodes["home_hops"][members].max()) - 1, 1)
-    links = episode.paths_back(np.ones(len(episode.nodes)))[members][:, members]
-    apart = dijkstra(links, unweighted=True, limit=reach) > reach
-    cliques = list(itertools.islice(nx.find_cliques(nx.from_numpy_array(apart)), MOST_TEAMS + 1))
-    if len(cliques) > MOST_TEAMS:
-        return np.ones((1, len(members)))
-    teams = np.zeros((len(cliques), len(members)))
-    for row, clique in zip(teams, cliques, strict=True):
-        row[clique] = 1.0
-    return teams

@@ -97,7 +97,7 @@ def _served_seconds(episode: Episode, price: Floats, teams: Teams | None, to_bea
     lives = Lives(episode, packet_cost, sensing_cost, upkeep, (revival * needs_visit)[:sensors])
     seconds = float(price @ own_energy(episode) + supply_price * supply.budget) + lives.total()
     if teams is not None and seconds < to_beat:
-        seconds += stand_in_profit(episode, price, toll, lives.table(), teams)
+        seconds += stand_in_profit(episode, price, toll, lives.table(), teams, to_beat - seconds)
     return min(seconds, to_beat)
 
 
