@@ -1,6 +1,7 @@
 """Sharing requests among chargers by k-means."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from wrsn_gym.arguments import as_points, one_each
 from wrsn_gym.arrays import Floats, Ints
@@ -8,6 +9,7 @@ from wrsn_gym.compiled import compiled, kernel
 from wrsn_gym.errors import InputError
 
 MOST_ROUNDS = 300  # k-means settles in tens of rounds; this only stops rounding from trading a point for ever
+ROUNDING = 1e-9  # a lead smaller than this share of the distance is no lead
 
 
 def partition(points: Floats, lifetime: Floats, regions: int) -> tuple[Ints, Floats]:
@@ -27,6 +29,11 @@ def partition(points: Floats, lifetime: Floats, regions: int) -> tuple[Ints, Flo
     return labels, centroids
 
 
+def nearest_region(points: Floats, centroids: Floats) -> Ints:
+    """For points that were not among those split."""
+    return np.asarray(cdist(points, centroids, "sqeuclidean").argmin(axis=1))
+
+
 @compiled
 def _least(values: Floats, places: Ints) -> Ints:
     """Fill `places` with where the lowest values are, lowest first and the first of equals. Faster than a sort."""
@@ -43,32 +50,49 @@ def _least(values: Floats, places: Ints) -> Ints:
 
 @compiled
 def _settle(points: Floats, labels: Ints, centroids: Floats) -> None:
+    """Lloyd's rounds, in which a point is looked at again only once the centroids have moved enough to matter.
+
+    Its `lead` is how much nearer its own centroid is than any other, at least (after Hamerly, 2010).
+    """
+    xs, ys = centroids[:, 0].copy(), centroids[:, 1].copy()
+    lead, moved, sums = np.zeros(len(points)), np.zeros(len(xs)), np.empty((len(xs), 3))
     for _ in range(MOST_ROUNDS):
-        if not _join_nearest(points, labels, centroids):
-            return
-        _recentre(points, labels, centroids)
+        if not _join_nearest(points, labels, xs, ys, lead, moved):
+            break
+        _recentre(points, labels, xs, ys, sums, moved)
+    for region in range(len(xs)):
+        centroids[region, 0], centroids[region, 1] = xs[region], ys[region]
 
 
 @kernel
-def _join_nearest(points: Floats, labels: Ints, centroids: Floats) -> bool:
-    changed = False
+def _join_nearest(points: Floats, labels: Ints, xs: Floats, ys: Floats, lead: Floats, moved: Floats) -> bool:
+    changed, furthest = False, 0.0
+    for region in range(len(xs)):
+        furthest = max(furthest, moved[region])
     for i in range(len(points)):
-        nearest, least = 0, np.inf
-        for region in range(len(centroids)):
-            squared = (points[i, 0] - centroids[region, 0]) ** 2 + (points[i, 1] - centroids[region, 1]) ** 2
-            if squared < least:
-                nearest, least = region, squared
+        lead[i] -= moved[labels[i]] + furthest
+        if lead[i] > 0:
+            continue
+        nearest, least, second = 0, np.inf, np.inf
+        for region in range(len(xs)):
+            squared = (points[i, 0] - xs[region]) ** 2 + (points[i, 1] - ys[region]) ** 2
+            nearest = region if squared < least else nearest
+            second, least = min(second, max(least, squared)), min(least, squared)
         changed |= labels[i] != nearest
-        labels[i] = nearest
+        labels[i], lead[i] = nearest, np.sqrt(second) * (1 - ROUNDING) - np.sqrt(least)
     return changed
 
 
 @kernel
-def _recentre(points: Floats, labels: Ints, centroids: Floats) -> None:
-    for region in range(len(centroids)):
-        x, y, members = 0.0, 0.0, 0
-        for i in range(len(points)):
-            if labels[i] == region:
-                x, y, members = x + points[i, 0], y + points[i, 1], members + 1
-        if members:
-            centroids[region, 0], centroids[region, 1] = x / members, y / members
+def _recentre(points: Floats, labels: Ints, xs: Floats, ys: Floats, sums: Floats, moved: Floats) -> None:
+    for region in range(len(xs)):
+        sums[region, 0] = sums[region, 1] = sums[region, 2] = moved[region] = 0.0
+    for i in range(len(points)):
+        sums[labels[i], 0] += points[i, 0]
+        sums[labels[i], 1] += points[i, 1]
+        sums[labels[i], 2] += 1
+    for region in range(len(xs)):
+        if sums[region, 2] > 0:
+            x, y = sums[region, 0] / sums[region, 2], sums[region, 1] / sums[region, 2]
+            moved[region] = np.sqrt((x - xs[region]) ** 2 + (y - ys[region]) ** 2)
+            xs[region], ys[region] = x, y

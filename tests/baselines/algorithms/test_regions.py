@@ -27,3 +27,16 @@ def test_few_and_coincident_requests(count):
 def test_needs_a_region():
     with pytest.raises(InputError, match="regions"):
         partition(np.ones((2, 2)), np.ones(2), 0)
+
+
+@pytest.mark.parametrize("on_a_grid", [False, True])
+def test_it_ends_where_plain_rounds_over_every_point_do(on_a_grid):
+    """A grid has points that are equally far from two centroids."""
+    rng = np.random.default_rng(0)
+    points = np.argwhere(np.ones((25, 24))).astype(float) if on_a_grid else rng.uniform(0, 100, (600, 2))
+    lifetime = rng.random(600)
+    centroids = points[lifetime.argsort()[:12]]
+    for _ in range(60):
+        labels = ((points[:, None] - centroids) ** 2).sum(axis=2).argmin(axis=1)
+        centroids = np.array([points[labels == region].mean(axis=0) for region in range(12)])
+    assert partition(points, lifetime, 12)[0].tolist() == labels.tolist()
