@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wrsn_baselines.algorithms.forecast import Spending, spent_within
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.compiled import kernel
 
@@ -42,13 +43,65 @@ def best_charge(
     """
     best, most = -1, -np.inf
     for node in nodes:
-        if gift[node] <= 0:
-            continue
-        advantage = np.log(weights.marginal_cost / cost[node])
-        urgency = 1 / (1 + (lifetime[node] / weights.urgency_time) ** 2)
-        gain = weights.profit * max(advantage, 0.0) + weights.relay * np.log2(max(relaying[node], 1.0))
-        worth = np.exp(weights.loss * min(advantage, 0.0)) + urgency * gain - weights.holding * charge[node]
-        value = worth * gift[node] / (gift[node] + weights.overhead + weights.overhead_per_metre * distance[node])
-        if value > most and value >= weights.patience * (1 - urgency):
+        value = _value(gift[node], charge[node], cost[node], relaying[node], lifetime[node], distance[node], weights)
+        if value > most:
             best, most = node, value
     return best
+
+
+class Needs(NamedTuple):
+    """By node. Its gift is the least of `wanted`, `most` and the room in its battery."""
+
+    wanted: Floats  # joules that it lacks for the time that a charge is to cover
+    easing: Floats  # watts by which that falls as the horizon nears
+    most: Floats
+    cost: Floats
+    relaying: Floats
+    distance: Floats
+
+
+@kernel
+def first_worthwhile(
+    nodes: Ints,
+    needs: Needs,
+    energy: Floats,
+    capacity: Floats,
+    lifetime: Floats,
+    least_room: float,
+    spending: Spending,
+    step: float,
+    steps: int,
+    weights: Weights,
+) -> float:
+    """The first multiple of `step` seconds at which `best_charge` would pick one of `nodes`, or else `steps` of them.
+
+    A node counts once the share `least_room` of its battery is empty. One that is not worth a visit by the soonest
+    time found so far is taken not to be before, so its gift is never let shrink.
+    """
+    for node in nodes:
+        while steps > 1:
+            seconds = (steps - 1) * step
+            spent = spent_within(spending, node, seconds)
+            room = capacity[node] - max(energy[node] - spent, 0.0)
+            gift = min(needs.wanted[node] + max(spent - needs.easing[node] * seconds, 0.0), needs.most[node], room)
+            charge, left = 1 - room / capacity[node], max(lifetime[node] - seconds, 0.0)
+            value = _value(gift, charge, needs.cost[node], needs.relaying[node], left, needs.distance[node], weights)
+            if room < least_room * capacity[node] or value == -np.inf:
+                break
+            steps -= 1
+    return steps * step
+
+
+@kernel
+def _value(
+    gift: float, charge: float, cost: float, relaying: float, lifetime: float, distance: float, weights: Weights
+) -> float:
+    """Of a joule of effort in a visit; minus infinity if the visit is not worth making."""
+    if gift <= 0:
+        return -np.inf
+    advantage = np.log(weights.marginal_cost / cost)
+    urgency = 1 / (1 + (lifetime / weights.urgency_time) ** 2)
+    gain = weights.profit * max(advantage, 0.0) + weights.relay * np.log2(max(relaying, 1.0))
+    worth = np.exp(weights.loss * min(advantage, 0.0)) + urgency * gain - weights.holding * charge
+    value: float = worth * gift / (gift + weights.overhead + weights.overhead_per_metre * distance)
+    return value if value >= weights.patience * (1 - urgency) else -np.inf

@@ -23,6 +23,8 @@ class AdaptiveCMST(Planner):
     reinsertions: int = setting(0, 0, 2, most=100)
 
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        if len(requests) == 0:
+            return []
         tour = adaptive_order(now, requests, stay_to_fill(now), self.reinsertions)
         return [Stop(site) for site in begun_within(tour, stay_to_fill(now), self.replan_hours * HOUR).tolist()]
 
@@ -34,6 +36,8 @@ class WeightedSum(Planner):
     replan_hours: float = setting(12.0, 0.5, 1.0, 2.0, 4.0, 6.0, 12.0, 24.0, 48.0, least=0.01)
 
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        if len(requests) == 0:
+            return []
         requests, stay = nearest_requests(now, requests), stay_to_fill(now)
         points, speed = now.position[requests], now.scenario.charger.speed
         tour = requests[weighted_sum_order(points, now.here, now.lifetime[requests], stay[requests], speed)]

@@ -1,5 +1,6 @@
 """Policies with no idea in them. A result that one of these matches shows nothing."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,3 +34,6 @@ class Idle(Dispatcher):
 
     def serve(self, now: Situation) -> None:
         return None
+
+    def time_to_job(self, now: Situation) -> float:
+        return math.inf

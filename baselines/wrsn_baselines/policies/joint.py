@@ -35,12 +35,15 @@ class JointTour(Planner):
     cuts_corners: ClassVar[bool] = False
 
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
-        stay = self.planned_stay(now)
-        tour = self.order(now, requests, stay) if len(requests) > 1 else requests
-        tour = begun_within(tour, stay, self.tour_hours * HOUR)
+        tour, lead = requests, 0.0
+        if len(requests):
+            stay = self.planned_stay(now)
+            tour = self.order(now, requests, stay) if len(requests) > 1 else requests
+            tour = begun_within(tour, stay, self.tour_hours * HOUR)
+            lead = float(stay[tour].sum())
         heads = np.empty(0, np.int64)
         if not (self.spare_collects and not self._is_busy and len(tour) and self._another_is_spare(now)):
-            heads = self._clock.take_due_heads(now, lead=float(stay[tour].sum()))
+            heads = self._clock.take_due_heads(now, lead)
         if len(tour) + len(heads) == 0:
             return []
         sites, charges = tour, np.ones(len(tour), bool)
@@ -55,8 +58,9 @@ class JointTour(Planner):
             if self.cuts_corners:
                 points = touch_points(points, np.where(charges, 0.0, now.scenario.radio_range), now.here, end, sweeps=3)
         levels = np.zeros(len(sites), np.int64)
-        arrival = arrival_times(points, now.here, now.scenario.charger.docking_time, now.scenario.charger.speed)
-        levels[charges] = self.levels(now, tour, arrival[charges])
+        if len(tour):
+            arrival = arrival_times(points, now.here, now.scenario.charger.docking_time, now.scenario.charger.speed)
+            levels[charges] = self.levels(now, tour, arrival[charges])
         stops = [
             Stop(site, level, point if self.cuts_corners else None)
             for site, level, point in zip(sites.tolist(), levels.tolist(), points, strict=True)

@@ -27,6 +27,11 @@ class OnDemand(Dispatcher):
     def requests(self, now: Situation) -> Ints:
         return now.requests(now.scenario.sensor.request_below, 0.0) if self.as_asked else super().requests(now)
 
+    def time_to_job(self, now: Situation) -> float:
+        if self.as_asked:
+            return now.time_to_request(now.scenario.sensor.request_below, 0.0, now.rechargeable)
+        return super().time_to_job(now)
+
 
 @dataclass(kw_only=True, eq=False)
 class OneRequest(OnDemand):
@@ -51,11 +56,30 @@ class OneRequest(OnDemand):
 
 @dataclass(kw_only=True, eq=False)
 class FirstCome(OneRequest):
-    """Serve the oldest request."""
+    """Serve the oldest request.
+
+    Only a charge ends a request, so their times are read again only if the oldest may have had one since, or is new.
+    """
+
+    def reset(self, env: Any) -> None:
+        super().reset(env)
+        nodes = len(self._env.network.position)
+        self._since, self._is_known = np.full(nodes, np.inf), np.zeros(nodes, bool)
 
     def pick(self, now: Situation, requests: Ints) -> int:
-        since = now.network.requests
-        return int(requests[first_come(np.array([since.get(node, now.time) for node in requests.tolist()]))])
+        node = self._oldest(now, requests)
+        if not self._is_known[node] or now.scenario.charger.range > 0:
+            asking = now.network.requests
+            self._since[:] = np.inf
+            self._since[list(asking)] = list(asking.values())
+            self._is_known = (self._since < now.time) & ~now.network.claimed
+            self._is_known[now.scenario.sensors :] = False  # heads are also charged without being picked
+            node = self._oldest(now, requests)
+        self._is_known[node] = False
+        return node
+
+    def _oldest(self, now: Situation, requests: Ints) -> int:
+        return int(requests[first_come(np.minimum(self._since[requests], now.time))])
 
 
 @dataclass(kw_only=True, eq=False)
@@ -85,6 +109,8 @@ class GravitationalSearch(OnDemand, Planner):
         self._rng = np.random.default_rng(abs(env.unwrapped.np_random_seed))
 
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
+        if len(requests) == 0:
+            return []
         requests = nearest_requests(now, requests)
         points, start, _, stay, speed = _described(now, requests)
         return [Stop(site) for site in requests[gravitational_order(points, start, stay, speed, self._rng)].tolist()]

@@ -9,11 +9,14 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from wrsn_baselines.algorithms.regions import partition
+from wrsn_baselines.algorithms.regions import nearest_region, partition
 from wrsn_baselines.policies.dispatcher import Dispatcher
+from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Floats, Ints
 from wrsn_gym.sim.orders import FULL
+
+MANY_REQUESTS = 600  # above this, splitting them takes longer than planning for a region
 
 
 class Stop(NamedTuple):
@@ -24,9 +27,12 @@ class Stop(NamedTuple):
 
 @dataclass(kw_only=True, eq=False)
 class Planner(Dispatcher):
+    shared_regions: bool = setting(True)  # one split of very many requests serves as many plans as there are chargers
+
     def reset(self, env: Any) -> None:
         super().reset(env)
         self._plans: list[deque[Stop]] = [deque() for _ in range(self._env.scenario.chargers)]
+        self._split_uses = 0
 
     def serve(self, now: Situation) -> Ints | None:
         action = self._follow_plan(now)
@@ -55,13 +61,27 @@ class Planner(Dispatcher):
 
         A charger leaves alone what is in another's plan, unless nothing else is left for it.
         """
-        if len(requests) == 0:
+        if len(requests) <= 1:
             return requests
         planned = [stop.site for plan in self._plans for stop in plan if stop.level > 0]
-        labels, centroids = partition(now.position.take(requests, axis=0), now.lifetime[requests], len(self._plans))
+        labels, centroids = self._regions(now, requests)
         chargers, regions = linear_sum_assignment(cdist(now.charger_position, centroids))
         own = labels == dict(zip(chargers.tolist(), regions.tolist(), strict=True)).get(now.charger, -1)
         free = np.ones(len(now.legal), bool)
         free[planned] = False
         free = free[requests]
         return next((chosen for wanted in (own & free, free) if len(chosen := requests[wanted])), requests)
+
+    def _regions(self, now: Situation, requests: Ints) -> tuple[Ints, Floats]:
+        """Each request's region, and the centroids. The paper too splits the requests once for the whole fleet."""
+        if not self.shared_regions or len(requests) <= MANY_REQUESTS:
+            self._split_uses = 0
+            return self._split(now, requests)
+        if self._split_uses == 0:
+            self._centroids = self._split(now, requests)[1]
+            self._region_of = nearest_region(now.position, self._centroids)
+        self._split_uses = (self._split_uses + 1) % len(self._plans)
+        return self._region_of[requests], self._centroids
+
+    def _split(self, now: Situation, requests: Ints) -> tuple[Ints, Floats]:
+        return partition(now.position.take(requests, axis=0), now.lifetime[requests], len(self._plans))

@@ -47,7 +47,7 @@ class QCharging(OnDemand):
         received = charger.arriving_power * charger.shares_at(metres) * now.rechargeable
         sensors, drive = self._sensors(now, requests), now.distance(sites) / charger.speed + charger.docking_time
         stays = best_stays(sensors, received, drive)
-        rewards, is_useful = stop_rewards(sensors, received, drive, stays), received[:, requests].any(axis=1)
+        rewards, is_useful = stop_rewards(sensors, received, drive, stays), received[:, requests].max(axis=1) > 0
         if not is_useful.any():
             return now.charge(requests[now.distance(requests).argmin()])
         stop = learn_and_choose(self._values[now.charger], self._here[now.charger], rewards, is_useful)

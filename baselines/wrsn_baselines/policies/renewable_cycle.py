@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class RenewableCycle(Dispatcher):
 
     period_share: float = setting(0.9, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.0, least=0.01, most=1)  # of the paper's period
 
+    idles_alike: ClassVar[bool] = False
+
     @classmethod
     def grids(cls) -> dict[str, tuple[Any, ...]]:
         return {key: grid for key, grid in super().grids().items() if key in ("period_share", "data_period_hours")}
@@ -59,6 +61,10 @@ class RenewableCycle(Dispatcher):
                 self._owed[node] = min(self._owed[node] - level * unit, 0.0)
                 return now.charge(node, level)
         return now.dock() if now.time < own.next_start else None
+
+    def time_to_job(self, now: Situation) -> float:
+        is_full = now.charger_energy >= now.scenario.charger.capacity  # or it docks once a station has energy
+        return self._rounds[now.charger].next_start - now.time if is_full else 0.0
 
     def _begin(self, now: Situation, own: _Round) -> None:
         scenario, charger, tour = now.scenario, now.scenario.charger, own.tour[now.rechargeable[own.tour]]

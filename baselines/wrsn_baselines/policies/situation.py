@@ -6,11 +6,15 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from wrsn_baselines.algorithms.forecast import Spending, first_request
 from wrsn_gym.arrays import Bools, Floats, Ints
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.orders import BEARINGS, FULL
 
 Value = TypeVar("Value")
+
+POLL, LONGEST_WAIT = 2, 20  # in wait units. Every wait is a whole number of polls
+TRAFFIC_MARGIN = 1.25  # on the drains and the data of the epochs to come
 
 
 class cached_property(Generic[Value]):
@@ -62,6 +66,14 @@ class Situation:
         return self.network.lifetime
 
     @cached_property
+    def buffer(self) -> Floats:
+        return self.network.buffer
+
+    @cached_property
+    def fullest_buffer(self) -> float:
+        return float(self.buffer.max())
+
+    @cached_property
     def rechargeable(self) -> Bools:
         return self.network.rechargeable
 
@@ -74,6 +86,19 @@ class Situation:
         """The nodes that can be charged now and are below `threshold` of their capacity, or dying."""
         asking = (self.energy <= threshold * self.capacity) | (self.lifetime < dying_within)
         return (asking & self.chargeable).nonzero()[0]
+
+    @cached_property
+    def spending(self) -> Spending:
+        """Traffic is drawn anew for each epoch."""
+        traffic, drain = self.scenario.traffic, self.network.drain
+        steady = traffic.epoch - self.time % traffic.epoch
+        return Spending(drain, self.network.planned_drain, steady, TRAFFIC_MARGIN if traffic.poisson else 1.0)
+
+    def time_to_request(self, threshold: float | Floats, dying_within: float, among: Bools) -> float:
+        """Seconds until `requests` may have one of the nodes `among`."""
+        level, full = threshold * self.capacity, (1 - 1 / FULL) * self.capacity
+        watched = among.copy()  # always writable, so that the kernel is compiled for one type
+        return first_request(watched, self.energy, self.lifetime, level, full, float(dying_within), self.spending)
 
     def distance(self, nodes: Ints | slice) -> Floats:
         x, y = self.here.tolist()
@@ -102,5 +127,7 @@ class Situation:
         distance = np.hypot(*(self.network.station_position[open_stations] - self.here).T)
         return np.array([first + open_stations[distance.argmin()], 0, 0])
 
-    def wait(self) -> Ints:
-        return np.array([self.network.wait_site, 1, 0])
+    def wait(self, seconds: float = 0.0) -> Ints:
+        """Until the first poll that is at least so far off, or for as long as one wait can last."""
+        polls = min(seconds / self.scenario.charger.wait_unit, LONGEST_WAIT) / POLL
+        return np.array([self.network.wait_site, POLL * max(math.ceil(polls - 1e-9), 1) - 1, 0])

@@ -1,16 +1,17 @@
 """Our own heuristic."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from wrsn_baselines.algorithms.triage import Weights, best_charge
+from wrsn_baselines.algorithms.triage import Needs, Weights, best_charge, first_worthwhile
 from wrsn_baselines.policies.data_round import DataClock, DataRound
-from wrsn_baselines.policies.dispatcher import Dispatcher
+from wrsn_baselines.policies.dispatcher import FORESIGHT, Dispatcher
 from wrsn_baselines.policies.rescue import Backbone, Rescue
 from wrsn_baselines.policies.settings import setting
-from wrsn_baselines.policies.situation import Situation
+from wrsn_baselines.policies.situation import POLL, Situation
 from wrsn_gym.arrays import Ints
 from wrsn_gym.sim.budget import NO_ROUTE_HOPS, ServiceCosts, budget
 from wrsn_gym.sim.orders import FULL
@@ -56,6 +57,8 @@ class Triage(Dispatcher):
     slack: float = setting(0.0, -0.03, -0.01, 0.0, 0.01, 0.03, 0.1, least=-1)  # more load that a death may bring
     outlook: float = setting(1.0, 0.5, 0.7, 1.0, 1.5, 2.0, 4.0, least=0.01)  # scales the lifetime that it plans for
 
+    idles_alike: ClassVar[bool] = False  # a visit's worth depends on the drive
+
     def reset(self, env: Any) -> None:
         super().reset(env)
         self._clock = DataClock(self._data_period, self._env.scenario.days * DAY)
@@ -72,6 +75,16 @@ class Triage(Dispatcher):
             return self._rescue.for_lifetime(now, self._backbone.of(now))
         return self._for_sensing(now)
 
+    def time_to_job(self, now: Situation) -> float:
+        scenario, spending = now.scenario, now.spending
+        if scenario.score.goal != "sensing":  # only a sensor that would not last is served, once it has room
+            mortal = now.lifetime < spending.margin * (scenario.days * DAY - now.time)
+            return now.time_to_request(1.0, 0.0, mortal & now.rechargeable)
+        step = POLL * scenario.charger.wait_unit
+        nodes, steps = np.flatnonzero(now.rechargeable), math.ceil(FORESIGHT / step)
+        batteries = now.energy, now.capacity, now.lifetime
+        return first_worthwhile(nodes, self._needs, *batteries, 1 / FULL, spending, step, steps, self._weights)
+
     def _for_sensing(self, now: Situation) -> Ints | None:
         scenario, network = now.scenario, now.network
         if now.time >= self._priced_at + REPRICE_EVERY:
@@ -83,9 +96,10 @@ class Triage(Dispatcher):
         most = now.capacity / (1 + self.crowding * np.count_nonzero(urgent) / scenario.chargers)
         wanted = drain * (self.last_until * (scenario.days * DAY - now.time)) + scenario.sensor.dead_below - now.energy
         gift = np.minimum(np.minimum(wanted, most), now.demand)
-        charge, distance = now.energy / now.capacity, now.distance(slice(None))
-        node = best_charge(requests, gift, charge, cost, drain / own, now.lifetime, distance, self._weights)
+        charge, relaying, distance = now.energy / now.capacity, drain / own, now.distance(slice(None))
+        node = best_charge(requests, gift, charge, cost, relaying, now.lifetime, distance, self._weights)
         if node < 0:
+            self._needs = Needs(wanted, drain * self.last_until, most, cost, relaying, distance)
             return None
         level = round(min(wanted[node], most[node]) / now.capacity[node] * FULL)
         return now.charge(node, min(max(level, 1), FULL))

@@ -31,9 +31,13 @@ _COMMON: dict[str, Any] = {
     "ample_dying_hours": 0.0,
     "work_ahead_below": 0.0,
     "reachable_first": False,
+    "long_waits": False,
     "data_period_hours": 32.0,  # a charger's battery lasts this long, so a combined vehicle brings data home this often
 }
-_OWN: dict[str, dict[str, Any]] = {ADAPTIVE: {"replan_hours": 12.0, "reinsertions": 0}, "random": {"level": FULL}}
+_OWN: dict[str, dict[str, Any]] = {
+    ADAPTIVE: {"replan_hours": 12.0, "reinsertions": 0, "shared_regions": False},
+    "random": {"level": FULL},
+}
 
 
 class Episode(NamedTuple):

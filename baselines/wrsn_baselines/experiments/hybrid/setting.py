@@ -32,6 +32,7 @@ _COMMON: dict[str, Any] = {
     "ample_dying_hours": 0.0,
     "work_ahead_below": 0.0,
     "reachable_first": False,
+    "long_waits": False,
     "data_period_hours": 8.0,
 }
 _TOURS = {
@@ -41,6 +42,7 @@ _TOURS = {
     "by_deadline": True,
     "reinsertions": 0,
     "spare_collects": False,
+    "shared_regions": False,
 }
 _OWN: dict[str, dict[str, Any]] = {
     FULL_CHARGE: _TOURS,

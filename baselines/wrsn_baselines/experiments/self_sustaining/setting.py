@@ -39,15 +39,16 @@ PLAIN_THRESHOLD: dict[str, Any] = {
     "data_period_hours": 0.0,
     "adaptive_thresholds": False,
     "reachable_first": False,
+    "long_waits": False,
 }
 
 
 def scheduler_for(scenario: Scenario, name: str) -> Any:
     """A public baseline, with none of its tuned settings."""
-    cell = {"cell_side_hops": scenario.harvesting.cell_side_hops}
+    planning = {"cell_side_hops": scenario.harvesting.cell_side_hops, "shared_regions": False}
     own: dict[str, dict[str, Any]] = {
-        "sif": cell | {"period_hours": PERIOD_HOURS, "lead_hours": 1.0},
-        "all-cover": cell,
+        "sif": planning | {"period_hours": PERIOD_HOURS, "lead_hours": 1.0},
+        "all-cover": planning,
         "random": {"level": 20},
         "idle": {},
     }
