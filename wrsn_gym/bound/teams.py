@@ -13,7 +13,8 @@ def largest_teams(apart: Bools, most: int) -> Floats:
     """
     count = len(apart)
     others = [int.from_bytes(row.tobytes(), "little") for row in np.packbits(apart, axis=1, bitorder="little")]
-    teams, stack = [], [(0, (1 << count) - 1, 0)]
+    teams: list[int] = []
+    stack = [(0, (1 << count) - 1, 0)]  # a team, those that may join it, and those that have been tried in it
     while stack and len(teams) <= most:
         team, free, tried = stack.pop()
         if not free | tried:
