@@ -34,8 +34,8 @@ REGIMES: dict[str, list[tuple[dict[str, Any], float]]] = {
         ({"until": "first_death", "chargers": 4, "sensor": {"initial_charge": (0.5, 1.0)}}, 0.2),
     ]
 }
-# These answer the network's own requests there, as published, and have nothing else to set.
-AS_PUBLISHED = {"WRSNOnDemand-v0": ("fcfs", "inma", "samer", "gsa")}
+# These answer the network's own requests there with full charges, as in the literature, and have nothing else to set.
+AS_PUBLISHED = {"WRSNOnDemand-v0": ("fcfs", "inma", "samer", "gsa", "random"), "WRSNCoverage-v0": ("random",)}
 SPREAD = 0.5  # of a setting's trial values, in steps of its grid
 
 

@@ -43,7 +43,7 @@ def rate_candidates(weights: Weights, observations: Floats32) -> tuple[Floats32,
     if rest or context.shape[1] != width + 1 or [layer.shape for layer in layers] != shapes:  # the kernel checks none
         raise ValueError("the layers do not fit one another, or the observation")
     logits = np.empty((len(observations), levels, rows), np.float32)
-    _rate(np.ascontiguousarray(observations), context, *layers, logits)
+    _rate(np.ascontiguousarray(observations), context, logits, *layers)
     return logits, GAIN * context[:, 0]
 
 
@@ -51,12 +51,12 @@ def rate_candidates(weights: Weights, observations: Floats32) -> tuple[Floats32,
 def _rate(
     observations: Floats32,
     context: Floats32,
+    logits: Floats32,
     first: Floats32,
     hidden: Floats32,
     hidden_bias: Floats32,
     gifts: Floats32,
     gifts_bias: Floats32,
-    logits: Floats32,
 ) -> None:
     """This is most of a training run's time, and numpy takes five times as long."""
     rows, (width, columns) = logits.shape[2], first.shape

@@ -111,7 +111,7 @@ def scratch_learner(scenario: Scenario, seed: int) -> MaskablePPO:
         env,
         n_steps=128,
         batch_size=1024,
-        n_epochs=2,
+        n_epochs=4,
         learning_rate=lambda remaining: 3e-3 * max(remaining, 0.0),
         ent_coef=0.003,
         max_grad_norm=1.0,

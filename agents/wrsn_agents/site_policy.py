@@ -67,7 +67,7 @@ class SitePolicy(MaskableActorCriticPolicy):
 
     def split(self, observations: Tensor) -> tuple[Tensor, Tensor]:
         rows, network = observations.tensor_split([-self.layout.network_columns], dim=1)
-        return rows.unflatten(1, (-1, self.layout.columns)), network
+        return rows.reshape(len(rows), -1, self.layout.columns), network
 
     def forward(self, obs: Any, deterministic: bool = False, action_masks: Any = None) -> Any:
         """As in the base class, whose distribution objects take longer than the network."""

@@ -102,7 +102,7 @@ def try_plan(survey: Survey, plan: Plan, target: float, runs: int) -> Trial:
 
 def scheduler() -> Hybrid:
     """With fixed settings, so that tuning the baselines changes no plan."""
-    return Hybrid(planned_level=10, data_period_hours=8.0, work_ahead_below=0.0)
+    return Hybrid(planned_level=10, data_period_hours=8.0, work_ahead_below=0.0, long_waits=False, shared_regions=False)
 
 
 def settled_service(env: WRSNEnv, settling_days: float, seed: int) -> float:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import gymnasium as gym
 
 from wrsn_cli import speed
+from wrsn_cli.growth import MOST_GROWTH, episode_growth
 from wrsn_gym.envs.env import simulation_of
 from wrsn_gym.envs.policy import Policy
 from wrsn_gym.seeds import FIRST_TUNING_SEED
@@ -99,6 +100,8 @@ def _figures(episodes: int, leak_episodes: int, network: Path | None) -> Iterato
     for name in wrsn_baselines.names(ENV_ID):
         ratio = statistics.median(timing.episode for timing in _timings(wrsn_baselines.make(name), seeds[:3]))
         yield Figure(f"episode of {name}", ratio, 10, "x the env's own")
+    for name, ratio in episode_growth():
+        yield Figure(f"6 days of {name} at 5,000 sensors", ratio, MOST_GROWTH, "x that at 500")
     yield Figure("import, make and first step", min(speed.cold_start(ENV_ID) for _ in range(3)), 2.5, "s")
     yield Figure("the same with nothing compiled yet", speed.cold_start(ENV_ID, compiled=False), 35, "s")
     yield Figure(f"growth of memory over {leak_episodes:,} episodes", _growth(leak_episodes) / 1e6, 5, "MB")

@@ -229,3 +229,9 @@ def test_strain_is_the_change_in_the_burden_without_that_sensor():
     expected = np.where(network.vital[:30], 1, changes / (np.abs(changes) + burden([]) / 30))
     np.testing.assert_allclose(strain, expected, atol=1e-5)
     assert strain.min() < 0 < strain[strain < 1].max()
+
+
+def test_a_renewable_cycle_that_can_be_kept_keeps_everyone_alive():
+    env = gym.make(ON_DEMAND, sensors=20, days=10, sensor={"drain": (0.05, 0.3), "initial_charge": (1.0, 1.0)})
+    cycle = wrsn_baselines.make("renewable-cycle", period_share=0.9)
+    assert [play(policy, env, 0)["metrics"]["score"] for policy in (cycle, wrsn_baselines.make("idle"))] == [100, 0]

@@ -28,9 +28,9 @@ def survival_bound(episode: Episode) -> float:
     seconds = lacking / most_power + (lacking > 0) * _least_approach(episode)
     most_joules = episode.stored_joules() * scenario.charger.efficiency
     shares = np.vstack([seconds / (scenario.chargers * times[:, None]), lacking[-1] / most_joules])
-    bounds = np.column_stack([np.zeros(len(sensors)), sensors["alive"]])
+    bounds = [(0.0, float(is_alive)) for is_alive in sensors["alive"]]
     result = linprog(-np.ones(len(sensors)), A_ub=shares, b_ub=np.ones(len(shares)), bounds=bounds)
-    return 100 * float(np.floor(1e-6 - result.fun)) / len(sensors) if result.success else 100.0
+    return 100 * float(np.floor(1e-6 - (result.fun or 0.0))) / len(sensors) if result.success else 100.0
 
 
 def _least_spending(episode: Episode, times: Floats) -> Floats:

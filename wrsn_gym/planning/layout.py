@@ -131,7 +131,7 @@ def _has_path(scenario: Scenario, sensors: Floats) -> Bools:
 def _check_served(scenario: Scenario, sensors: Floats) -> None:
     def out_of_range(chosen: Floats) -> Bools:
         near = cKDTree(chosen).query_ball_point(scenario.given_targets, scenario.sensing_reach, return_length=True)
-        return np.asarray(near) == 0
+        return np.asarray(np.equal(near, 0))
 
     unsensed, unserved = out_of_range(sensors), out_of_range(sensors[_has_path(scenario, sensors)])
     causes = {

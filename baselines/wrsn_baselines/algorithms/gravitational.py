@@ -30,9 +30,11 @@ def gravitational_order(points: Floats, start: Floats, stay: Floats, speed: floa
         gravity = FIRST_GRAVITY * np.exp(-DECAY * iteration / ITERATIONS)
         heaviest = waits.argsort()[: round(AGENTS - (AGENTS - 1) * iteration / ITERATIONS)]  # only these pull
         masses = (waits.max() - waits[heaviest]) / (waits.max() - waits).sum()
-        velocities *= rng.random((AGENTS, 1))
+        velocities *= rng.random(places.shape)
         velocities += _pulls(places, heaviest, gravity * masses * rng.random((AGENTS, len(heaviest))))
         places += velocities
+        is_outside = (places < 0) | (places > 1)  # the original search draws such a coordinate anew
+        places[is_outside] = rng.random(np.count_nonzero(is_outside))
     return best
 
 

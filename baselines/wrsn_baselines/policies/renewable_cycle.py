@@ -13,14 +13,16 @@ from wrsn_baselines.policies.dispatcher import Dispatcher
 from wrsn_baselines.policies.settings import setting
 from wrsn_baselines.policies.situation import Situation
 from wrsn_gym.arrays import Ints
-from wrsn_gym.planning.tours import path_length
+from wrsn_gym.planning.tours import arrival_times, path_length
 from wrsn_gym.sim.orders import FULL
+
+EARLY_BY = 2  # wait units: the shortest wait that a baseline makes
 
 
 @dataclass
 class _Round:
     tour: Ints
-    ahead: deque[int] = field(default_factory=deque)
+    ahead: deque[tuple[int, float]] = field(default_factory=deque)  # each with the time at which to set off for it
     next_start: float = 0.0
 
 
@@ -28,7 +30,8 @@ class _Round:
 class RenewableCycle(Dispatcher):
     """Tour all the sensors once a period, and give each what it spends in one (Shi et al., 2011).
 
-    Each charger has a fixed region. Where a round takes longer than its period, the next follows at once.
+    Each charger has a fixed region. It keeps to its timetable, also past full batteries. If a round does not fit into
+    its period there is no timetable, and the next round follows at once.
     """
 
     period_share: float = setting(0.9, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.0, least=0.01, most=1)  # of the paper's period
@@ -54,15 +57,19 @@ class RenewableCycle(Dispatcher):
         if not own.ahead and now.time >= own.next_start:
             self._begin(now, own)
         while own.ahead:
-            node = own.ahead.popleft()
+            if own.ahead[0][1] > now.time + EARLY_BY * now.scenario.charger.wait_unit:
+                return None
+            node, _ = own.ahead.popleft()
             if now.chargeable[node] and self._owed[node] > 0:
                 unit = now.capacity[node] / FULL  # what is rounded up now is given less next time
                 level = min(math.ceil(self._owed[node] / unit), FULL)
-                self._owed[node] = min(self._owed[node] - level * unit, 0.0)
+                self._owed[node] = min(self._owed[node] - min(level * unit, now.demand[node]), 0.0)
                 return now.charge(node, level)
         return now.dock() if now.time < own.next_start else None
 
     def time_to_job(self, now: Situation) -> float:
+        if ahead := self._rounds[now.charger].ahead:
+            return ahead[0][1] - now.time - EARLY_BY * now.scenario.charger.wait_unit
         is_full = now.charger_energy >= now.scenario.charger.capacity  # or it docks once a station has energy
         return self._rounds[now.charger].next_start - now.time if is_full else 0.0
 
@@ -75,4 +82,9 @@ class RenewableCycle(Dispatcher):
         if cycle.period < np.inf:
             given = self.period_share * cycle.stay * charger.arriving_power
             self._owed[tour] = np.minimum(self._owed[tour], 0.0) + given
-            own.ahead, own.next_start = deque(tour.tolist()), now.time + self.period_share * cycle.period
+            stays = self.period_share * cycle.stay + charger.docking_time
+            done = now.time + arrival_times(now.position[tour], now.here, stays, charger.speed) + stays
+            starts, period = np.append(now.time, done[:-1]), self.period_share * cycle.period
+            is_kept = done[-1] <= now.time + period
+            own.ahead = deque(zip(tour.tolist(), (starts * is_kept).tolist(), strict=True))
+            own.next_start = now.time + period * is_kept

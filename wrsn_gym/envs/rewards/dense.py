@@ -10,7 +10,7 @@ from wrsn_gym.envs.rewards.potential import OUTLOOK_ROWS, PROFIT_TIME, appraise,
 from wrsn_gym.envs.rewards.prospects import likely_survivors, network_health, survival_price
 from wrsn_gym.envs.rewards.reward import Reward
 from wrsn_gym.envs.views.view import Worlds
-from wrsn_gym.sim.budget import UTILISATION, ServiceCosts, budget
+from wrsn_gym.sim.budget import LEAST_DRAIN, UTILISATION, ServiceCosts, budget
 from wrsn_gym.sim.goals import service_so_far
 from wrsn_gym.sim.network import Network
 from wrsn_gym.sim.records import Goal, Record, Records, World, record_type, restore_dtype
@@ -65,6 +65,9 @@ class DenseReward(Reward):
             return
         costs = ServiceCosts(network)
         marginal_cost, kept = budget(network, costs)
+        # Where energy is ample, a joule that is stored today is worth next to nothing: it could as well come later.
+        supply = UTILISATION * scenario.chargers * scenario.charger.arriving_power
+        marginal_cost *= max(supply / max(network.planned_drain[network.rechargeable].sum(), LEAST_DRAIN), 1.0) ** 3
         half_battery = network.capacity[network.rechargeable].sum() / max(2 * network.rechargeable.sum(), 1)
         account["price"] = 1 / marginal_cost
         account["unit"] = min(half_battery / marginal_cost + PROFIT_TIME, scenario.days * DAY)

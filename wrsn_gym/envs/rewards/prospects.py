@@ -19,7 +19,7 @@ def survival_price(lacking: Floats, joules: float) -> float:
     lacking = np.sort(lacking[lacking > 0])
     if len(lacking) == 0:
         return 0.0
-    return float(1 / lacking[min(np.searchsorted(np.cumsum(lacking), joules), len(lacking) - 1)])
+    return float(1 / lacking[min(int(np.searchsorted(np.cumsum(lacking), joules)), len(lacking) - 1)])
 
 
 @kernel
@@ -39,7 +39,7 @@ def likely_survivors(world: World, price: float) -> float:
                 risk = RISK * _fading(usable * rules.charge_power / (RISK_FILLS * node.capacity * node.drain))
                 worth = max(1 - price * lacking, 0.0) * (1 - risk * min(left / _filling(rules, node), 1.0))
             survivors += worth
-    return survivors + price * rules.charge_power * _free_time(world)
+    return float(survivors + price * rules.charge_power * _free_time(world))
 
 
 @kernel
