@@ -92,12 +92,13 @@ class Pace(NamedTuple):
     steps: int
     horizon: float  # a reward so far away counts 1 / e
     trace: float  # and so does the critic's error
+    entropy: float
 
 
 PACES = {
-    "sensing": Pace(6_000_000, 10.0, 1.5),
-    "survival": Pace(4_000_000, 10.0, 0.3),
-    "lifetime": Pace(4_000_000, 2.0, 0.1),
+    "sensing": Pace(6_000_000, 10.0, 1.5, 0.003),
+    "survival": Pace(4_000_000, 10.0, 0.5, 0.001),
+    "lifetime": Pace(4_000_000, 2.0, 0.1, 0.002),
 }
 
 
@@ -113,7 +114,7 @@ def scratch_learner(scenario: Scenario, seed: int) -> MaskablePPO:
         batch_size=1024,
         n_epochs=4,
         learning_rate=lambda remaining: 3e-3 * max(remaining, 0.0),
-        ent_coef=0.003,
+        ent_coef=pace.entropy,
         max_grad_norm=1.0,
         seed=seed,
         device="cpu",
