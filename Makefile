@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/wrsn-gym evaluate --seeds 0-9 --workers 2 \
-		$(addprefix --policy ,greedy adaptive-cmst sif lp-partial tspn triage ppo)
+		$(addprefix --policy ,greedy adaptive-cmst sif lp-partial tspn triage ppo-scratch)
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal

@@ -119,9 +119,12 @@ def test_loading_needs_neither_pickle_nor_torch():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "False\n"
 
 
-@pytest.mark.parametrize("env_id", PRESETS)
-def test_the_shipped_agent_is_small_and_beats_random(env_id):
-    assert sum(file.stat().st_size for file in shipped_folder(env_id).iterdir()) < 1e6
-    env, policies = gym.make(env_id), (wrsn_agents.load("ppo", env_id), wrsn_baselines.make("random", env_id))
+SHIPPED_FOR = [("ppo", env_id) for env_id in PRESETS if env_id not in ("WRSNOnDemand-v0", "WRSNCoverage-v0")]
+
+
+@pytest.mark.parametrize(("name", "env_id"), [*SHIPPED_FOR, *(("ppo-scratch", env_id) for env_id in PRESETS)])
+def test_the_shipped_agent_is_small_and_beats_random(name, env_id):
+    assert sum(file.stat().st_size for file in shipped_folder(env_id, name).iterdir()) < 1e6
+    env, policies = gym.make(env_id), (wrsn_agents.load(name, env_id), wrsn_baselines.make("random", env_id))
     agent, chance = (play(policy, env, 10_000)["metrics"]["score"] for policy in policies)
     assert agent > chance + 2

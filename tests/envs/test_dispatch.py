@@ -51,20 +51,23 @@ def test_the_candidates_are_the_best_of_each_group_and_an_action_charges_its_own
     for first, group in ((0, dead), (2, dying), (4, ~dead & ~dying & (charge <= 0.5))):
         np.testing.assert_allclose(rank[sites[first : first + 2]], np.sort(rank[legal & group])[:2], atol=1 / 128)
     shares = (observation + 1) / 2
-    rows = shares[: -len(DispatchNetworkColumn)].reshape(6, -1)
+    rows = shares[:60].reshape(6, -1)
     np.testing.assert_allclose(rows[:, DispatchColumn.CHARGE], charge[sites], atol=1e-6)
     np.testing.assert_allclose(rows[:, DispatchColumn.DISTANCE], (distance / (distance + 48))[sites], atol=1e-6)
     assert shares[60 + DispatchNetworkColumn.ALIVE] == pytest.approx(network.alive[:500].mean())
 
 
-@pytest.mark.parametrize(("choice", "twentieths"), [(0, 5), (1, 8), (2, 13)])
+@pytest.mark.parametrize(("choice", "twentieths"), [(0, 2), (1, 4), (2, 7), (3, 12)])
 def test_with_all_candidates_row_i_is_sensor_i(choice, twentieths):
     sensor = {"initial_charge": (0.1, 0.3), "sense_energy": 0.0, "send_energy": 0.0, "receive_energy": 0.0}
     env = gym.make("WRSNHybridSmall-v0", view="dispatch", candidates="all", chargers=1, sensor=sensor).unwrapped
     observation, _ = env.reset(seed=0)
-    rows, before = observation[:-5].reshape(100, len(DispatchColumn)), env.network.energy[:100]
+    rows, before = (
+        observation[: -len(DispatchNetworkColumn)].reshape(100, len(DispatchColumn)),
+        env.network.energy[:100],
+    )
     np.testing.assert_allclose((rows[:, DispatchColumn.CHARGE] + 1) / 2, before / 3369.6, atol=1e-6)
-    env.step(3 * 17 + choice)
+    env.step(5 * 17 + choice)
     np.testing.assert_allclose(env.network.energy[:100] - before, np.eye(100)[17] * 3369.6 * twentieths / 20, atol=1e-6)
 
 
@@ -72,7 +75,7 @@ def test_a_claimed_sensor_is_masked_among_all():
     env = gym.make("WRSNHybridSmall-v0", view="dispatch", candidates="all").unwrapped
     env.reset(seed=0)
     observation, *_ = env.step(0)
-    assert (observation[DispatchColumn.LEGAL], env.action_masks()[:4].tolist()) == (-1, [False, False, False, True])
+    assert (observation[DispatchColumn.LEGAL], env.action_masks()[:6].tolist()) == (-1, [False] * 5 + [True])
     assert env.step(0)[4]["masked"]
 
 
