@@ -92,7 +92,8 @@ class ModelPolicy:
             raise InputError(
                 f"this model observes {self._setting.space} and acts in {self._actions}, which this env does not offer"
                 f'{" under wrap=" * bool(wrap)}. A model of the full view, or of candidates="all", fits only its own'
-                f" size, unless it is a SitePolicy. If it was trained under wrappers, {GIVE_WRAP}"
+                f" numbers of sensors and chargers, unless it is a SitePolicy. If it was trained under wrappers,"
+                f" {GIVE_WRAP}"
             )
         return fitting[0]
 
