@@ -31,6 +31,8 @@ def trace(env, steps, seed=None):
     for _ in range(steps):
         observation, *rest = env.step(space.sample())
         digest.update(gym.spaces.flatten(env.observation_space, observation).tobytes() + repr(rest).encode())
+        if "metrics" in rest[-1]:
+            env.reset()
     return digest.hexdigest()
 
 

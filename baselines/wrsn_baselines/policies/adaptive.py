@@ -19,7 +19,7 @@ MOST_REQUESTS = 300  # in one tour's tables, which grow with its square; the nea
 class AdaptiveCMST(Planner):
     """k-means regions, capacitated spanning trees and insertion by deadline (fleet paper)."""
 
-    replan_hours: float = setting(12.0, 0.5, 1.0, 2.0, 4.0, 6.0, 12.0, 24.0, 48.0, least=0.01)
+    replan_hours: float = setting(12.0, 4.0, 6.0, 12.0, 24.0, 48.0, least=0.01)
     reinsertions: int = setting(0, 0, 2, most=100)
 
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
@@ -33,7 +33,7 @@ class AdaptiveCMST(Planner):
 class WeightedSum(Planner):
     """The next sensor is the one with the least weighted sum of travel time and lifetime (fleet paper's rival)."""
 
-    replan_hours: float = setting(12.0, 0.5, 1.0, 2.0, 4.0, 6.0, 12.0, 24.0, 48.0, least=0.01)
+    replan_hours: float = setting(12.0, 4.0, 6.0, 12.0, 24.0, 48.0, least=0.01)
 
     def plan(self, now: Situation, requests: Ints) -> list[Stop]:
         if len(requests) == 0:

@@ -24,7 +24,7 @@ class JointTour(Planner):
     `data_stretch`: data collected early rides along while more piles up behind it.
     """
 
-    tour_hours: float = setting(8.0, 0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, least=0.01)
+    tour_hours: float = setting(8.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, least=0.01)
     data_stretch: float = setting(1.0, 0.0, 0.25, 0.5, 1.0, most=1)
 
     by_deadline: bool = setting(True)  # the fleet paper's scheduler, as in the paper; or just a short path
@@ -96,7 +96,7 @@ class TSPN(JointTour):
 class PartialRecharge(JointTour):
     """Joint tours whose charging times solve a linear program (hybrid paper)."""
 
-    planned_level: int = setting(FULL, 5, 8, 10, 13, 16, FULL, least=1, most=FULL)  # sets how many join a tour
+    planned_level: int = setting(FULL, 8, 10, 13, 16, FULL, least=1, most=FULL)  # sets how many join a tour
     least_level: int = setting(1, 1, 2, 3, least=1, most=FULL)  # near `planned_level` it would leave the LP no choice
     fast: bool = setting(False)  # the paper's time assignment in place of the LP
 
