@@ -126,5 +126,8 @@ SHIPPED_FOR = [("ppo", env_id) for env_id in PRESETS if env_id not in ("WRSNOnDe
 def test_the_shipped_agent_is_small_and_beats_random(name, env_id):
     assert sum(file.stat().st_size for file in shipped_folder(env_id, name).iterdir()) < 1e6
     env, policies = gym.make(env_id), (wrsn_agents.load(name, env_id), wrsn_baselines.make("random", env_id))
-    agent, chance = (play(policy, env, 10_000)["metrics"]["score"] for policy in policies)
+    seeds = range(10_000, 10_005 if env_id == "WRSNCoverage-v0" else 10_001)  # some of its networks no policy can help
+    agent, chance = (
+        sum(play(policy, env, seed)["metrics"]["score"] for seed in seeds) / len(seeds) for policy in policies
+    )
     assert agent > chance + 2
