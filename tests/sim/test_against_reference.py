@@ -5,7 +5,7 @@ import pytest
 
 from tests.sim import reference as slow
 from tests.sim.reference import Reference
-from tests.support import COMBINATIONS, PARTS, TASKS, make, random_action
+from tests.support import COMBINATIONS, GIVEN_HEADS, LAYOUTS, PARTS, TASKS, make, random_action
 from wrsn_gym.planning.composition import task_cells
 from wrsn_gym.sim.chance import uniform_at
 from wrsn_gym.sim.traffic import packet_count
@@ -55,9 +55,12 @@ def inputs_of(env):
     )
 
 
-@pytest.mark.parametrize(
-    ("part", "seed"), [*((part, 1) for part in [*PARTS, *list(COMBINATIONS)[10:], *TASKS]), ("hybrid", 2)]
-)
+# These change only what the engine is given, and the combinations have them all.
+INPUTS_ONLY = ("layout seed", "given stations", "exact traffic", *LAYOUTS, *GIVEN_HEADS)
+CASES = [*(part for part in PARTS if part not in INPUTS_ONLY), *list(COMBINATIONS)[10:], *TASKS]
+
+
+@pytest.mark.parametrize(("part", "seed"), [*((part, 1) for part in CASES), ("hybrid", 2)])
 def test_engine_agrees_with_the_time_stepped_simulator(part, seed, monkeypatch):
     if part == "interference":  # here the error of the usual ticks adds up to more than 20 s
         monkeypatch.setattr(slow, "TICK", 2.0)
